@@ -1,0 +1,1 @@
+"""Spectra, errors and limits: what every other layer builds on."""

@@ -1,0 +1,1 @@
+"""What methods share: solvers, uncertainty, residual checks and progress."""

@@ -1,0 +1,1 @@
+"""The history of an analysis, and the file that stores it."""

@@ -1,0 +1,1 @@
+"""Reusable components that know no method."""
