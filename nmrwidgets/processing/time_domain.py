@@ -31,7 +31,7 @@ def from_fid(fid: Fid, options: Options) -> tuple[Array, Array, list[Step]]:
         raise InputError(f"{points} points end within the digital filter's delay of {delay:.0f}.")
     data = remove_offset(fid.data) if options.remove_offset else fid.data
     time = (np.arange(points) - delay) / fid.sweep_hz
-    data = data[:points] * window(np.abs(time), (points - delay) / fid.sweep_hz)
+    data = data[:points] * window(time, (points - delay) / fid.sweep_hz)
     if not delay:
         data[0] /= 2  # the trapezium rule; a whole first point would lift the baseline
     width = fid.sweep_hz / fid.frequency_mhz

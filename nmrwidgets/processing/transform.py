@@ -33,6 +33,13 @@ def hilbert(y: Array) -> Array:
     return complete
 
 
+def with_bruker_sign(y: Array) -> Array:
+    """Return ``y`` or its conjugate, whichever is the spectrum of a signal that decays."""
+    power = np.abs(fft.ifft(y)) ** 2
+    half = (len(y) + 1) // 2
+    return y if power[1:half].sum() >= power[:-half:-1].sum() else y.conj()
+
+
 def remove_offset(data: Array) -> Array:
     """Subtract the receiver's constant offset, taken from the last quarter of a FID."""
     centred: Array = data - data[len(data) * 3 // 4 :].mean()

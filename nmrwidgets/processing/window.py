@@ -17,6 +17,9 @@ WINDOWS = {
     "sine2": ("sine_shift",),
 }
 _LARGEST_GAIN = 1e12
+# A decay goes on rising before time zero, where a digital filter rings. It stops at this exponent,
+# or heavy broadening would turn the first points' noise into baseline.
+_EARLY_GROWTH = 3.0
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class Window:
     def _exponent(self, time: Array, duration: float) -> Array:
         decay: Array = np.pi * self.line_broadening * time
         if self.function == "exponential":
-            return -decay
+            return -np.maximum(decay, -_EARLY_GROWTH) if self.line_broadening > 0 else -decay
         if self.gaussian_maximum == 0 and self.line_broadening >= 0:
             return -(decay**2) / float(4 * np.log(2))
         if self.line_broadening * self.gaussian_maximum > 0 or self.gaussian_maximum == 0:
