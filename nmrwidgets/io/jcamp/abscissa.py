@@ -55,11 +55,9 @@ def checked_axis(marks: Array, at: Array, found: int, declared: Declared, file: 
             raise declared.miscount(found, file)
 
     off = marks - marks[0] - slope * at
-    if len(marks) == found and (np.abs(off) > abs(slope) / 4 + rounding).any():
-        # Every point has its own X, and they are uneven: the spectrum says what they are.
-        if (apart < 0.5).all():
-            listed: Array = marks * declared.factor
-            return listed
+    uneven = (np.abs(off) > abs(slope) / 4 + rounding).any()
+    if uneven and len(marks) == found and (apart < 0.5).all():
+        return marks * declared.factor  # every point has its own X, and these are the axis
     slack = _SLACK_POINTS * abs(slope) + rounding
     jumps = np.abs(np.diff(off)) - np.maximum(slack[1:], slack[:-1])
     strays = np.abs(off[1:]) - slack.max() - _DRIFT * abs(slope) * found

@@ -53,7 +53,7 @@ def identity(block: Block) -> dict[str, Any]:
 
 def applied_processing(block: Block) -> list[Step]:
     """Return what the program that wrote a spectrum says was done to it."""
-    steps = []
+    steps: list[Step] = []
     if is_from_bruker(block):
         parameters = bruker_parameters(block)
         steps += conversion.processing_steps(parameters, parameters)

@@ -39,7 +39,7 @@ def read_notes(block: Block) -> dict[str, Any]:
     try:
         notes = json.loads("".join(block.text(LABEL).split()))
         types = get_type_hints(Acquisition)
-        stated = {
+        stated: dict[str, Any] = {
             name: value
             for name, value in notes["acquisition"].items()
             if isinstance(value, str if isinstance("", types.get(name, ())) else int | float)

@@ -77,7 +77,8 @@ def is_stick_list(block: Block) -> bool:
     if block.pages or any(label in block for label in CURVE_LABELS):
         return False
     try:
-        read_table(block)
+        with np.errstate(all="ignore"):
+            read_table(block)
     except InputError as error:
         # A large table that is corrupt may have been the spectrum, and must not go unmentioned.
         return str(error).endswith(_STICKS) or len(block.raw("PEAK TABLE")) < 10_000
@@ -121,7 +122,8 @@ class _Ntuples:
         step_symbol = block.pages[0].text("PAGE").partition("=")[0].strip().upper()
         self._check_pages(len(real_pages), int(imaginary.sum()), step_symbol)
 
-        x, rows = np.empty(0), []
+        x = np.empty(0)
+        rows: list[Array] = []
         for page, names in zip(pages, variables, strict=True):
             page_x, y = self._page(page, names, len(real_pages))
             if rows and not (x.shape == page_x.shape and np.allclose(x, page_x, 1e-9, 0)):
@@ -218,13 +220,12 @@ def _scaled(block: Block, y: Array, factor: float | None) -> Array:
 
 def _refuse_sticks(block: Block, x: Array, *, labelled: bool) -> None:
     """Let through a curve that is labelled a peak table: its points are many and regular."""
-    if not labelled:
-        return
     kind = block.word("DATA TYPE")
+    if "MASS" in kind and "CONTINUOUS" not in kind:
+        raise block.error(_STICKS)
     gaps = np.abs(np.diff(x))
     regular = (gaps[1:] < 1.5 * gaps[:-1]) & (gaps[:-1] < 1.5 * gaps[1:])
-    masses = "MASS" in kind and "CONTINUOUS" not in kind
-    if masses or len(x) < _FEWEST_IN_A_CURVE or regular.mean() < 0.95:
+    if labelled and (len(x) < _FEWEST_IN_A_CURVE or regular.mean() < 0.95):
         raise block.error(_STICKS)
 
 
