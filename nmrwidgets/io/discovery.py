@@ -18,9 +18,11 @@ from nmrwidgets.io.recognition import (
     FILE_FORMATS,
     FOLDER_FORMATS,
     Format,
+    NoSpectrumError,
     experiment_folder,
     head_of,
     is_companion,
+    promises_spectrum,
     recognise,
     why_unrecognised,
 )
@@ -96,17 +98,19 @@ class _Search:
                 if inside and is_companion(path):
                     continue
                 start = len(self.found)
-                with self._noting_refusal(path, place):
+                with self._noting_refusal(path, place), suppress(NoSpectrumError):
                     anything |= self._file(path, head_of(path), place, chosen=False)
                 if inside:
                     self.found[start:] = [_aside(f) for f in self.found[start:] if not f.error]
         if not anything and not any(found.group == self._group for found in self.found):
-            raise InputError(f"{place.archive or top.name}: there is no spectrum in it.")
+            raise NoSpectrumError(f"{top.name}: there is no spectrum in it.")
 
     def _file(self, path: Path, head: bytes, place: Place, *, chosen: bool = True) -> bool:
         """Add a file that stands alone. Return whether it is of a known kind."""
         module = recognise(path, head, FILE_FORMATS)
         if module is None and not (is_zip(head) and (chosen or path.suffix.lower() == ".zip")):
+            if not chosen and promises_spectrum(path, head):
+                raise InputError(why_unrecognised(path, head))
             return False
         place.admit(path)
         if module is None:
@@ -134,12 +138,12 @@ class _Search:
         start = len(self.found)
         self._depth += 1
         try:
-            with suppress(InputError):
+            with suppress(NoSpectrumError):
                 self._folder(target, inner)
         finally:
             self._depth -= 1
         if len(self.found) == start:
-            raise InputError(f"{path.name}: there is no spectrum in it.")
+            raise NoSpectrumError(f"{path.name}: there is no spectrum in it.")
 
     def _keep(self, entries: list[Entry], path: Path, place: Place) -> None:
         if not entries:

@@ -2,13 +2,17 @@
 
 import re
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Protocol, cast
 
+from nmrwidgets.core.errors import InputError
 from nmrwidgets.io.entry import Entry
 
 HEAD_BYTES = 4096
+
+
+class NoSpectrumError(InputError):
+    """A sound file that holds something else, such as a log. In a folder it is passed over."""
 
 
 class Format(Protocol):
@@ -42,12 +46,18 @@ def head_of(path: Path) -> bytes:
 def recognise(path: Path, head: bytes, among: tuple[str, ...]) -> Format | None:
     """Return the first of the named formats that takes the file."""
     for name in among:
-        if not find_spec(f"nmrwidgets.io.{name}"):
-            continue
         module = cast(Format, import_module(f"nmrwidgets.io.{name}"))
-        if hasattr(module, "recognises") and module.recognises(path, head):
+        if module.recognises(path, head):
             return module
     return None
+
+
+def promises_spectrum(path: Path, head: bytes) -> bool:
+    """Whether a file that no format takes is likely a spoilt spectrum, and not a stray file."""
+    suffix = path.suffix.lower()
+    if suffix in (".csv", ".tsv", ".xls", ".xlsx", ".zip"):
+        return not head.strip(b"\0")
+    return suffix in (".dx", ".jdx", ".jcamp", ".jdf")
 
 
 def is_companion(path: Path) -> bool:
