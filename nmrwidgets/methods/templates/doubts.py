@@ -1,0 +1,128 @@
+"""What is doubtful about a solution."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from nmrwidgets.fitting import gauss_newton
+from nmrwidgets.fitting.residuals import find_structure, quiet_noise
+from nmrwidgets.fitting.uncertainty import Errors
+from nmrwidgets.methods.templates.attempt import Attempt
+from nmrwidgets.methods.templates.model import Model
+from nmrwidgets.methods.templates.outcome import AT_BOUND, HELD, UNDETERMINED, Estimate
+
+# Sizes of a residual feature, against the mixture's tallest peak.
+_UNSEEN = 0.001  # interpolation alone leaves this much
+_SERIOUS = 0.01
+_SERIOUS_FOR_MINOR = 0.25  # against the weakest detected template's peak instead
+
+
+def about_solution(
+    attempt: Attempt, estimates: tuple[Estimate, ...], converged: bool
+) -> Iterator[str]:
+    """Yield warnings about convergence, bounds, undetected forms and large shifts."""
+    inputs, layout, values = attempt.model.inputs, attempt.model.layout, attempt.solution.values
+    fractions = estimates[layout.fractions]
+    if all(estimate.status == HELD for estimate in fractions):
+        yield "The fractions were set, not fitted, so they have no uncertainty."
+    if not converged:
+        yield (
+            f"The fit has not converged after {attempt.solution.evaluations} evaluations, so the "
+            "fractions are not final. Raise the limit, or use the default solver."
+        )
+    if attempt.model.scale(values) < 0:
+        yield f"{inputs.mixture_name} has a negative area with these phases. Check its phase."
+    for estimate in estimates:
+        natural = estimate in fractions and min(estimate.value, 1 - estimate.value) < 1e-4
+        if estimate.status == AT_BOUND and not natural:
+            yield (
+                f"{estimate.name} stopped at its bound ({estimate.value:.4g}), so the best fit "
+                "may lie beyond it."
+            )
+    for index, (name, estimate) in enumerate(zip(inputs.names, fractions, strict=True)):
+        if estimate.status == UNDETERMINED:
+            yield f"The data do not determine the fraction of {name}."
+        elif estimate.half_width is not None and estimate.value <= estimate.half_width:
+            yield (
+                f"{name} is not detected: its fraction cannot be told from zero. Report the upper "
+                "limit, which assumes that its template is referenced like the others."
+            )
+        elif estimate.status != HELD and attempt.weak[index]:
+            yield (
+                f"{name} is close to the limit of detection. It is too weak to place, so its "
+                "template was taken to be referenced like the others."
+            )
+    yield from _about_shifts(attempt)
+
+
+def _about_shifts(attempt: Attempt) -> Iterator[str]:
+    """Forms often differ by little more than a shift, so a template can slide onto another."""
+    model, values = attempt.model, attempt.solution.values
+    moved = np.append((values - attempt.asked.start)[model.layout.template_shifts], 0.0)
+    major = int(np.argmax(values[model.layout.fractions]))
+    for index, name in enumerate(model.inputs.names):
+        distance = abs(moved[index] - moved[major])
+        if values[index] > 0 and distance > min(model.inputs.widths[at] for at in (index, major)):
+            yield (
+                f"The template {name} was moved {distance:.3g} {model.inputs.unit} against "
+                f"{model.inputs.names[major]}, more than a line width. Unless one of them is "
+                "misreferenced, it may be matching another form: bound or hold the shifts."
+            )
+
+
+def misfit(attempt: Attempt, errors: Errors) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Describe structure in the residual: as a warning if it is large, and else as a note."""
+    model, values = attempt.model, attempt.solution.values
+    inputs, scale = model.inputs, model.scale(values)
+    residual = model.relative_residual(values)
+    noise, heights = [quiet_noise(model.phased(values)[0]) / scale], []
+    for index, template in enumerate(inputs.templates):
+        curve, area = model.template(values, index)
+        noise.append(values[index] * quiet_noise(template.y) / area)
+        if values[index] > errors.half_width[index]:
+            heights.append(values[index] * curve.max())
+    tallest = np.abs(model.mixture(values) / scale).max()
+    found = find_structure(residual, noise_ceiling=2 * float(np.linalg.norm(noise)))
+    if found is None or found.height < _UNSEEN * tallest:
+        return (), ()
+    text = (
+        f"The residual has structure near {model.grid[found.index]:.4g} {inputs.unit}, "
+        f"{100 * found.height / tallest:.2g} % of the tallest peak."
+    ).replace("1e+02", "100")
+    if found.height > min(_SERIOUS * tallest, _SERIOUS_FOR_MINOR * min(heights, default=np.inf)):
+        causes = (
+            "A form may be missing, a template may not match, or a phase or shift may be off. "
+            "The fractions can be wrong by more than their errors."
+        )
+        return (f"{text} {causes}",), ()
+    return (), (f"{text} That is small, but more than noise, so the error may be too low.",)
+
+
+def about_baseline(attempt: Attempt, errors: Errors) -> Iterator[str]:
+    """Scaling to unit sum takes a baseline for signal. See whether that changed the answer."""
+    model, problem, layout = attempt.model, attempt.problem, attempt.model.layout
+    values = attempt.solution.values
+    if errors.offset_share[layout.fractions].max() < 0.5 or model.scale(values) < 0:
+        return
+    relaxed = Model(model.inputs, model.grid, model.pivot, free_scale=True)
+    start, lower, upper = values.copy(), problem.lower.copy(), problem.upper.copy()
+    start[layout.scale] = model.scale(values)
+    lower[layout.scale :], upper[layout.scale :] = (0.0, -np.inf), np.inf
+    other = gauss_newton.solve(
+        replace(
+            problem, residual=relaxed.residual, jacobian=relaxed.jacobian, lower=lower, upper=upper
+        ),
+        start,
+        max_evaluations=30,
+        tolerance=1e-4,
+    ).values
+    noise = errors.standard * np.sqrt(1 - errors.offset_share)
+    excess = (np.abs(other - values) - np.maximum(4 * noise, 2e-4))[layout.fractions]
+    if excess.max() > 0:
+        index = int(np.argmin(np.where(excess > 0, values[layout.fractions], np.inf)))
+        yield (
+            f"The answer depends on the baseline: with a free scale and offset, "
+            f"{model.inputs.names[index]} is about {100 * other[index]:.2f} % instead of "
+            f"{100 * values[index]:.2f} %. Correct the baseline, or fit with a free scale."
+        )

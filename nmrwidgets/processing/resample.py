@@ -1,0 +1,54 @@
+"""Read a spectrum at other positions than its own points."""
+
+from functools import cached_property
+
+import numpy as np
+
+from nmrwidgets.core.arrays import Array
+
+
+class Interpolant:
+    """Linear interpolation on a falling axis. Beyond its ends, the end values continue."""
+
+    def __init__(self, x: Array, y: Array) -> None:
+        self.x, self.y = x, y
+        self._rising = -x  # np.interp needs a rising axis
+
+    def __call__(self, points: Array, y: Array | None = None) -> Array:
+        """Return the spectrum, or other values ``y`` on the same axis, at ``points``."""
+        values: Array = np.interp(-points, self._rising, self.y if y is None else y)
+        return values
+
+    def slope(self, points: Array, y: Array | None = None) -> Array:
+        """Return the derivative of the interpolated values along the axis."""
+        slopes = np.append(np.diff(self.y if y is None else y) / self._spacing, 0.0)
+        last = len(self.x) - 1
+        segment = np.interp(-points, self._rising, self._indices, left=last)
+        values: Array = slopes[segment.astype(np.intp)]
+        return values
+
+    def means(self, edges: Array) -> Array:
+        """Return the mean between neighbouring ``edges``, taking it as zero off the axis."""
+        values: Array = np.diff(self(edges, self._integral)) / np.diff(edges)
+        return values
+
+    @cached_property
+    def _spacing(self) -> Array:
+        return np.diff(self.x)
+
+    @cached_property
+    def _indices(self) -> Array:
+        return np.arange(len(self.x), dtype=float)
+
+    @cached_property
+    def _integral(self) -> Array:
+        return np.append(0.0, np.cumsum((self.y[1:] + self.y[:-1]) * self._spacing / 2))
+
+
+def evenly_spaced(x: Array, y: Array) -> tuple[Array, Array]:
+    """Return the spectrum on an even axis with the same ends and number of points."""
+    even = np.linspace(x[0], x[-1], len(x))
+    # An axis that was merely rounded when it was printed is even already.
+    if np.abs(even - x).max() < 0.05 * (even[0] - even[1]):
+        return even, y
+    return even, Interpolant(x, y)(even)
