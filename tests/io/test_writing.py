@@ -79,7 +79,7 @@ def test_other_programs_read_the_csv(folder):
     nw.write(data, folder / "a.CSV")
     rows = list(csv.reader((folder / "a.CSV").read_text("utf-8-sig").splitlines()))
     assert [f"# title: {ACQUISITION.title}"] in rows
-    frame = pd.read_csv(folder / "a.CSV", skiprows=len(rows) - 4, float_precision="round_trip")
+    frame = pd.read_csv(folder / "a.CSV", skiprows=len(rows) - 4)
     pd.testing.assert_frame_equal(frame, data.to_frame())
 
 
