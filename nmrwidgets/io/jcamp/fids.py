@@ -20,6 +20,7 @@ from nmrwidgets.io.jcamp.referencing import (
     writer_of,
 )
 from nmrwidgets.io.jcamp.tables import Table
+from nmrwidgets.io.parameters import Parameters
 
 # The standard does not say which way a FID turns. These turn the other way from Bruker's.
 _OTHER_SENSE = re.compile(r"jeol|varian|agilent|spinsolve|magritek")
@@ -40,11 +41,23 @@ def read_fids(
     if np.isnan(table.y).any():
         raise block.error('some points of the FID are missing ("?").')
     parameters = bruker_parameters(block)
+    steps: list[Step] = []
     if is_from_bruker(block):
         rows = table.y * 2.0 ** parameters.whole("NC")
-        return [
-            conversion.make_fid(r, parameters, parameters, processed=processed) for r in rows
-        ], []
+        fids = [conversion.make_fid(r, parameters, parameters, processed=processed) for r in rows]
+    else:
+        fids, steps = _other_makers(block, table, parameters)
+    width, centre = fids[0].sweep_hz / fids[0].frequency_mhz, fids[0].centre_ppm
+    if not 1e-6 * (1 + abs(centre)) < width < 1e9:
+        raise block.error(
+            f"the header is corrupt: it gives {width:.3g} ppm around {centre:.3g} ppm."
+        )
+    return fids, steps
+
+
+def _other_makers(
+    block: Block, table: Table, parameters: Parameters
+) -> tuple[list[Fid], list[Step]]:
     frequency = reference_frequency(block)
     if frequency is None:
         raise block.error("the spectrometer frequency (##.OBSERVE FREQUENCY) is missing.")

@@ -127,6 +127,11 @@ def test_a_recovery_series_keeps_its_signs(load):
     assert at_line / at_line[-1] == pytest.approx(heights / heights[-1], abs=1e-3)
 
 
+def test_a_fid_with_an_absurd_axis_is_refused(load):
+    with pytest.raises(InputError, match="header is corrupt"):
+        load(fid_file(decay(), {"$OFFSET": 1e40}))
+
+
 def test_a_fid_needs_its_frequency(load):
     with pytest.raises(InputError, match=r"sample.jdx: the spectrometer frequency"):
         load(fid_file(decay(), {".OBSERVE FREQUENCY": None}))
