@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from typing import Any, Self
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -21,12 +20,11 @@ from nmrwidgets.processing.steps import phase_step, signal_duration
 from nmrwidgets.processing.transform import hilbert
 
 _DEFAULT_ORDER = 3
-_FOLLOWS: WeakKeyDictionary[Spectrum, bool] = WeakKeyDictionary()
 
 
 @dataclass
 class Draft:
-    """The arrays so far, their steps, and the options that would lead here from ``fid``."""
+    """The arrays so far, their steps, and the options that lead here from ``fid``."""
 
     x: Array
     y: Array
@@ -111,7 +109,7 @@ class Draft:
         edge = float(self.x[0])
         pivot = edge if pivot is None else pivot
         if isinstance(phase, str):
-            ph0, ph1 = find_phase(phase_ramp(self.x, edge), self.y)
+            ph0, ph1 = find_phase(_evenly_spaced(self.x, self.y)[1])
             ph0 -= ph1 * self._ramp_at_edge(pivot)
         else:
             ph0, ph1 = phase
@@ -141,29 +139,6 @@ class Draft:
         self.y = self.y - estimate_baseline(self.x, self.y.real, method, degree)
         values = {"order": degree} if method == "polynomial" else {}
         self.steps.append(Step("baseline", {"method": method, **values}))
-        self.stored = replace(self.stored, baseline=method, baseline_order=order)
-
-
-def follows_from_fid(spectrum: Spectrum) -> bool:
-    """Tell whether a spectrum is, but for its baseline, what its FID gives as stored.
-
-    It is not after a subtraction, a scaling or a cut, or after processing that has no counterpart
-    here. Starting again from the FID would then undo that work without a word.
-    """
-    if spectrum not in _FOLLOWS:
-        _FOLLOWS[spectrum] = spectrum.fid is not None and _reproduces(spectrum.fid, spectrum)
-    return _FOLLOWS[spectrum]
-
-
-def _reproduces(fid: Fid, spectrum: Spectrum) -> bool:
-    stored = checked({"phase": "auto", **fid.stored, "baseline": "none", "size": len(spectrum)})
-    again = Draft.from_fid(fid, stored)
-    if np.abs(again.x - spectrum.x).max() > 0.5 * (again.x[0] - again.x[1]):
-        return False
-    # Differences over about one independent point see the lines, and not the baseline.
-    lag = max(1, min(len(spectrum) // len(fid.data), len(spectrum) // 8))
-    slopes, errors = (np.diff(y.real[::lag]) for y in (spectrum.y, again.y - spectrum.y))
-    return bool(np.linalg.norm(errors) <= 0.02 * np.linalg.norm(slopes))
 
 
 def _axis(first: float, width: float, size: int) -> Array:

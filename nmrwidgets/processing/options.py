@@ -6,6 +6,7 @@ from typing import Any
 
 from nmrwidgets.core.arrays import finite_number
 from nmrwidgets.core.errors import InputError
+from nmrwidgets.core.fid import Fid
 from nmrwidgets.core.limits import MAX_POINTS
 from nmrwidgets.processing.baseline import BASELINES, MAX_ORDER
 from nmrwidgets.processing.window import WINDOWS, Window
@@ -65,6 +66,11 @@ class Options:
 def checked(options: Mapping[str, Any]) -> Options:
     """Return keyword arguments of ``process`` as ``Options``, or say which is unusable."""
     return Options(**{k: _check(k, value) for k, value in options.items() if value is not None})
+
+
+def stored_options(fid: Fid) -> Options:
+    """Return the stored processing of a FID. Without a stored phase, one is to be found."""
+    return checked({"phase": "auto", **fid.stored})
 
 
 def _check(name: str, value: Any) -> Any:

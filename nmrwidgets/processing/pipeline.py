@@ -12,8 +12,9 @@ from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.fid import Fid
 from nmrwidgets.core.limits import MAX_SERIES_POINTS, check_limit
 from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
-from nmrwidgets.processing.draft import Draft, follows_from_fid
-from nmrwidgets.processing.options import Options, checked
+from nmrwidgets.processing.draft import Draft
+from nmrwidgets.processing.options import Options, checked, stored_options
+from nmrwidgets.processing.restart import restart
 from nmrwidgets.processing.time_domain import default_size
 
 
@@ -77,7 +78,7 @@ def process(
 def spectrum_from_fid(fid: Fid, **spectrum_fields: Any) -> Spectrum:
     """Transform ``fid`` with its stored processing, and phase it automatically if it has none."""
     with _naming(spectrum_fields.get("name")):
-        draft = Draft.from_fid(fid, _stored(fid))
+        draft = Draft.from_fid(fid, stored_options(fid))
     return Spectrum(**{"frequency_mhz": fid.frequency_mhz, **spectrum_fields, **draft.fields()})
 
 
@@ -88,7 +89,7 @@ def series_from_fids(
     name = series_fields.get("name") or "The series"
     if len({(len(fid.data), fid.sweep_hz, fid.centre_ppm) for fid in fids}) != 1:
         raise InputError(f"{name}: a series needs FIDs of one length, sweep width and centre.")
-    size = _stored(fids[0]).size or default_size(len(fids[0].data))
+    size = stored_options(fids[0]).size or default_size(len(fids[0].data))
     check_limit(name, size * len(fids), MAX_SERIES_POINTS, "points")
     with _naming(name):
         delays = steps if series_fields.get("step_unit", "s") == "s" else None
@@ -100,20 +101,12 @@ def series_from_fids(
 
 def _start(spectrum: Spectrum, options: Options) -> Draft:
     """Return ``spectrum`` after the time-domain options."""
-    if options.time_domain() and spectrum.fid is not None and follows_from_fid(spectrum):
-        merged = options.over(_stored(spectrum.fid))
-        if options.baseline is not None:
-            merged = replace(merged, baseline=None, baseline_order=None)
-        draft = Draft.from_fid(spectrum.fid, replace(merged, size=options.size or len(spectrum)))
-        return draft
+    if options.time_domain() and (again := restart(spectrum, options)):
+        return again
     draft = Draft.from_spectrum(spectrum)
     if options.time_domain():
         draft.retransform(options, _hertz_per_unit(spectrum))
     return draft
-
-
-def _stored(fid: Fid) -> Options:
-    return checked({"phase": "auto", **fid.stored})
 
 
 def _hertz_per_unit(spectrum: Spectrum) -> float | None:
@@ -123,7 +116,7 @@ def _hertz_per_unit(spectrum: Spectrum) -> float | None:
 
 def _common_phase(fids: Sequence[Fid], delays: ArrayLike | None) -> tuple[Options, Draft]:
     """Return the options for every row, and the row that the phase was found on."""
-    options = _stored(fids[0])
+    options = stored_options(fids[0])
     power = np.array([np.vdot(fid.data, fid.data).real for fid in fids])
     row = int(np.argmax(power))
     if delays is not None and np.shape(delays) == power.shape:

@@ -34,10 +34,10 @@ def hilbert(y: Array) -> Array:
 
 
 def with_bruker_sign(y: Array) -> Array:
-    """Return ``y`` or its conjugate, whichever is the spectrum of a signal that decays."""
+    """Return ``y`` or its conjugate, whichever is the spectrum (or rows) of a decaying signal."""
     power = np.abs(fft.ifft(y)) ** 2
-    half = (len(y) + 1) // 2
-    return y if power[1:half].sum() >= power[:-half:-1].sum() else y.conj()
+    half = (y.shape[-1] + 1) // 2
+    return y if power[..., 1:half].sum() >= power[..., :-half:-1].sum() else y.conj()
 
 
 def remove_offset(data: Array) -> Array:
