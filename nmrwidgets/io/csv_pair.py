@@ -1,6 +1,6 @@
 """A spectrum as two tables: its intensities, and TopSpin's OFFSET, SW_p and SF.
 
-Point n of N lies at ``OFFSET - n * SW_p / SF / N`` ppm. The values are TopSpin's ``1r + 1i * i``.
+Point n of N lies at ``OFFSET - n * SW_p / SF / N`` ppm. The values are TopSpin's 1r and 1i.
 """
 
 import re
@@ -69,7 +69,7 @@ def _half(head: bytes) -> str | None:
     text = decode(head)
     if CONTROL.search(text[:256]) or re.search(r"(?m)^##|^\W*#.*LEFT\s*=", text):
         return None
-    words = set(re.split(r'[\s,;|"]+', re.sub(r"(?m)^#.*", "", text.lower())))
+    words = set(re.split(r'[\s,;|"]+', re.sub(r'(?m)^"?#.*', "", text.lower())))
     if len(head) < 4096 and sum(key.lower() in words for key in _KEYS) >= 2:
         return "params"
     whole = text if len(head) < 4096 else text[: max(0, *map(text.rfind, "\r\n"))]
@@ -97,7 +97,7 @@ def _value_columns(grid: Grid) -> list[int]:
     imaginary = [n for n in columns if numbers[:, n].imag.any()]
     if len(imaginary) == 1 and not any(resembles_axis(numbers[:, n]) for n in columns):
         return imaginary
-    named = any("intensity" in row or "real" in row for row in roles)
+    named = any(cell.lower().startswith(("intensit", "real")) for row in above for cell in row)
     return columns if len(columns) == 1 and named else []
 
 
@@ -122,7 +122,9 @@ def _partners(path: Path, half: str, files: list[Path]) -> list[Path]:
 
     stem, copy, _ = _parts(path, half)
     others = {file: parts for file, parts in relatives(_OTHER[half]).items() if file != path}
-    others = {file: parts for file, parts in others.items() if parts[2]} or others
+    worded = {file: parts for file, parts in others.items() if parts[2]}
+    # Intensities may go by the bare name of the sample. Such a file is no file of parameters.
+    others = worded or (others if half == "params" else {})
     partners = [file for file, parts in others.items() if parts[1] == copy]
     if not partners and len(others) == 1:
         # A browser numbers only the half that it had downloaded before.
@@ -209,7 +211,7 @@ def _check_whole(y: Array, size: float | None, values: str, parameters: str) -> 
             raise InputError(f"{values}: it holds {len(y):,} points, but SI is {size:,.0f}.")
         return
     remedy = f"If it is whole, add a column SI with the value {len(y)} to {parameters}."
-    if len(y) & (len(y) - 1):
+    if len(y) < 2 or len(y) & (len(y) - 1):
         raise InputError(
             f"{values}: it seems cut short. It holds {len(y):,} points, and TopSpin's sizes are "
             f"powers of two. {remedy}"

@@ -6,7 +6,7 @@ import secrets
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -75,8 +75,9 @@ class _Search:
             marker = path, module
         else:
             marker = _marker_near(path.parent, place)
-            if not (marker and is_companion(path)) and self._file(path, head, place):
-                return
+            with suppress(NoSpectrumError) if marker else nullcontext():
+                if not (marker and is_companion(path)) and self._file(path, head, place):
+                    return
         if marker is None:
             raise InputError(why_unrecognised(path, head))
         top = experiment_folder(marker[0].parent)
@@ -109,7 +110,8 @@ class _Search:
         """Add a file that stands alone. Return whether it is of a known kind."""
         module = recognise(path, head, FILE_FORMATS)
         if module is None and not (is_zip(head) and (chosen or path.suffix.lower() == ".zip")):
-            if not chosen and promises_spectrum(path, head):
+            if promises_spectrum(path, head):
+                place.admit(path)
                 raise InputError(why_unrecognised(path, head))
             return False
         place.admit(path)

@@ -4,6 +4,7 @@
 """
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from nmrwidgets.core.errors import InputError
@@ -36,33 +37,37 @@ def recognises(path: Path, head: bytes) -> bool:
 
 def entries(path: Path) -> list[Entry]:
     """Return an entry for each sheet with spectra, and for each way to read it."""
-    found: list[Entry] = []
-    skipped: list[NoSpectrumError] = []
-    sheets = read_sheets(path)
-    for sheet in sheets:
+    outcomes: dict[str, list[Reading] | InputError] = {}
+    skipped = []
+    for sheet in read_sheets(path):
         try:
-            found += _sheet_entries(path, sheet)
+            outcomes[sheet.title] = _readings(sheet, path.stem)
         except NoSpectrumError as error:
             skipped.append(error)
         except InputError as error:
-            if len(sheets) == 1:
-                raise
-            found.append(_refused(path, sheet.title, str(error)))
-    if not found:
+            outcomes[sheet.title] = error
+    if not outcomes:
         raise skipped[0] if skipped else NoSpectrumError(f"{path.name}: the workbook is empty.")
+    found: list[Entry] = []
+    for title, outcome in outcomes.items():
+        if not isinstance(outcome, InputError):
+            found += [_entry(path, title if len(outcomes) > 1 else "", r) for r in outcome]
+        elif len(outcomes) > 1:
+            found.append(_refused(path, title, str(outcome)))
+        else:
+            raise outcome
     return found
 
 
-def _sheet_entries(path: Path, sheet: Sheet) -> list[Entry]:
-    name = f"{path.stem} {sheet.title}".strip()
-    found: list[Entry] = []
+def _readings(sheet: Sheet, name: str) -> list[Reading]:
+    """Return the ways to read a sheet, with each decimal mark that gives any."""
+    found: list[Reading] = []
     errors = []
     for grid in grids(sheet):
-        mark = _MARKS[grid.mark] if grid.doubt else ""
         try:
             for reading in readings(grid, name):
-                label = ", ".join(filter(None, (sheet.title, mark, reading.label))) or name
-                found.append(_entry(path, label, reading, reading.doubt or grid.doubt))
+                label = _joined(_MARKS[grid.mark] if grid.doubt else "", reading.label)
+                found.append(replace(reading, label=label, doubt=grid.doubt or reading.doubt))
         except InputError as error:
             errors.append(error)
     if not found:
@@ -70,15 +75,20 @@ def _sheet_entries(path: Path, sheet: Sheet) -> list[Entry]:
     return found
 
 
-def _entry(path: Path, label: str, reading: Reading, doubt: str) -> Entry:
+def _entry(path: Path, title: str, reading: Reading) -> Entry:
+    data = replace(reading.data, name=f"{path.stem} {title}") if title else reading.data
     return Interpretation(
-        label=label,
+        label=_joined(title, reading.label) or path.stem,
         paths=(path,),
-        load=lambda: reading.data,
+        load=lambda: data,
         preferred=reading.for_one,
         for_series=reading.for_series,
-        doubt=doubt,
+        doubt=reading.doubt,
     )
+
+
+def _joined(*parts: str) -> str:
+    return ", ".join(filter(None, parts))
 
 
 def _refused(path: Path, label: str, message: str) -> Entry:

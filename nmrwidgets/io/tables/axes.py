@@ -7,6 +7,10 @@ import numpy as np
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
 
+# With fewer points than this, numbers run one way by chance too often to prove anything.
+TELLING = 8
+BEYOND_ANY_AXIS = 1e6
+
 
 def runs_one_way(values: Array) -> bool:
     """Whether the numbers strictly rise or strictly fall."""

@@ -21,16 +21,21 @@ _Rows = list[tuple[int, Sequence[object]]]
 
 def is_workbook(path: Path, head: bytes) -> bool:
     """Whether a file is an Excel workbook, or a damaged file that is named like one."""
+    if not (is_zip(head) or head.startswith(_COMPOUND_FILE)):
+        return head.startswith(_EARLY_BIFF)
     named = path.suffix.lower() in (".xls", ".xlsx", ".xlsm")
-    if head.startswith(_COMPOUND_FILE):  # Word and Thumbs.db use the same container
-        with path.open("rb") as file:
-            file.seek(max(0, path.stat().st_size - 2**16))
-            return named or "Workbook".encode("utf-16-le") in head + file.read()
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 2**16))
+        tail = file.read()
     if is_zip(head):
-        with path.open("rb") as file:
-            file.seek(max(0, path.stat().st_size - 2**16))
-            return named or b"xl/workbook.xml" in file.read()
-    return head.startswith(_EARLY_BIFF)
+        if b"PK\x05\x06" not in tail:  # cut short, so without its list of members
+            return named
+        if b"xl/" not in tail:
+            return False
+        with open_zip(path, Budget()) as archive:
+            return "xl/workbook.xml" in archive.namelist()
+    # Word and Thumbs.db use the same container.
+    return named or "Workbook".encode("utf-16-le") in head + tail
 
 
 def read_workbook(path: Path, head: bytes) -> list[Sheet]:

@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
@@ -25,7 +26,8 @@ from nmrwidgets.io.tables.text import CONTROL, read_text
 
 _CHUNK_CELLS = 20_000
 _PROBED_COLUMNS = 24
-_SPOILT_NUMBER = re.compile(r"(^|[\s~<>≈(])[-+]?\d+[.,]\d+($|[\s)*?-])|^[-+.,]*\d[\d.,eE+-]*$")
+_TOP_ROWS = 8
+_SPOILT_NUMBER = re.compile(r"(^|[\s~<>≈(])([-+]?\d+[.,])?\d+($|[\s)*?-])|^[-+.,]*\d[\d.,eE+-]*$")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,11 +50,37 @@ class Grid:
 
     def text(self, row: int, column: int) -> str:
         """Return a cell of the block as it is written."""
-        cells = self.sheet.cells(self.rows[row])
+        cells = self._top_cells[row] if row < _TOP_ROWS else self.sheet.cells(self.rows[row])
         return cells[column] if column < len(cells) else ""
+
+    @cached_property
+    def _top_cells(self) -> list[list[str]]:
+        return [self.sheet.cells(row) for row in self.rows[:_TOP_ROWS]]
+
+    def is_text(self, column: int) -> bool:
+        """Whether the cells of a column that are no numbers are words, and not spoilt numbers."""
+        return any(
+            cell and not is_missing(cell) and not is_number(cell.strip("()-* "))
+            for cell in self._gaps(column)
+        )
+
+    def number_columns(self) -> list[int]:
+        """Return the columns that are meant to hold numbers, however many of them are spoilt."""
+        shares = np.isfinite(self.numbers).mean(axis=0)
+        return [
+            column
+            for column, share in enumerate(shares.tolist())
+            if share >= 0.5 or ((share or any(self._gaps(column))) and not self.is_text(column))
+        ]
+
+    def _gaps(self, column: int) -> list[str]:
+        rows = np.flatnonzero(np.isnan(self.numbers[:, column : column + 1]).all(axis=1))
+        return [self.text(row, column) for row in rows[:_TOP_ROWS].tolist()]
 
     def require(self, columns: Sequence[int], first_row: int = 0) -> Array:
         """Return these columns, or name their first cell that is not a number."""
+        if beyond := [column for column in columns if column >= self.numbers.shape[1]]:
+            raise self.sheet.refusal(self.rows[first_row], beyond[0])
         numbers = self.numbers[first_row:, columns]
         bad = np.isnan(numbers)
         if bad.any():
@@ -197,6 +225,8 @@ def _quickly(sheet: Sheet, rows: Sequence[int], mark: str) -> Array | None:
         text = text.replace(",", ".")
     if text.endswith(separator):
         text = text.replace(f"{separator}\n", "\n").removesuffix(separator)
+    if "(" in text and text.count("(") != text.count("j)"):
+        return None  # NumPy would take an accountant's (1.5) as positive
     imaginary = "i" in text or "j" in text
     try:
         block = np.loadtxt(

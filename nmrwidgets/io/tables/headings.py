@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.io.tables.grid import Grid
-from nmrwidgets.io.tables.numerals import parse_number
+from nmrwidgets.io.tables.numerals import is_number, parse_number
 from nmrwidgets.io.tables.sheet import SPACES, Sheet, is_comment, split
 
 _UNITS = {
@@ -61,6 +61,8 @@ def step_unit(text: str) -> tuple[str | None, float]:
 
 def role(heading: str) -> str | None:
     """Return "axis", "real", "imaginary", "intensity", "index", "step", "peak" or ``None``."""
+    if not heading or isinstance(parse_number(heading), float):
+        return None
     plain = _plain(heading)
     if named := next((name for name, words in _ROLES.items() if re.search(words, plain)), None):
         return named
@@ -127,6 +129,10 @@ def headings(grid: Grid, columns: list[int]) -> Headings:
         return len(set(cells) - {""}), len(set(map(role, cells)) - {None})
 
     best = max(rows, key=merit)
+    if len(columns) > 1 and (last := rows.get(start - 1)):
+        headed = any(role(cells[columns[0]]) == "axis" for cells in rows.values())
+        if headed and not role(last[columns[0]]) and all(is_number(last[n]) for n in columns[1:]):
+            raise sheet.refusal(start - 1, columns[0])  # the first point, with a word for its x
     units = [" ".join(rows[row][n] for row in rows if row > best) for n in range(width)]
     return Headings(rows[best], best, units, notes)
 
@@ -156,7 +162,8 @@ def _notes(sheet: Sheet, start: int) -> dict[str, str]:
         if text.startswith('"') or sheet.excel:
             text = " ".join(sheet.cells(row)[:20])
         note = re.match(r"#+ *([\w ]+?) *[:=](.*)", text)
-        note = note or re.match(r"(?i)(x ?units?)\W(.*)", text)
+        if not note and axis_unit(text):
+            note = re.match(r"(?i)(x ?units?|unit)\W(.*)", text)
         if note and (value := note[2].strip(" \t,;")):
             notes[re.sub(r"\W+", "_", note[1].lower())] = value
     return notes

@@ -8,14 +8,17 @@ import numpy as np
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.io.recognition import NoSpectrumError
-from nmrwidgets.io.tables.axes import is_count, is_even, resembles_axis, runs_one_way
+from nmrwidgets.io.tables.axes import (
+    BEYOND_ANY_AXIS,
+    TELLING,
+    is_count,
+    is_even,
+    resembles_axis,
+    runs_one_way,
+)
 from nmrwidgets.io.tables.grid import Grid
-from nmrwidgets.io.tables.headings import Headings, axis_unit, headings, quantity, role
-from nmrwidgets.io.tables.numerals import is_missing
-
-# With fewer points than this, numbers run one way by chance too often to prove anything.
-_TELLING = 8
-_BEYOND_ANY_AXIS = 1e6
+from nmrwidgets.io.tables.headings import Headings, axis_unit, headings, role
+from nmrwidgets.io.tables.top_row import TopRow, is_spoilt, top_row
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -43,18 +46,12 @@ class Layout:
 
 def layouts(grid: Grid) -> tuple[list[Layout], Headings]:
     """Return the one way to read a grid, or several if the numbers leave it open."""
-    known = ~np.isnan(grid.numbers)
-    # A few numbers among words are remarks, but a few among gaps are a damaged trace.
-    columns = [
-        n
-        for n in range(known.shape[1])
-        if known[:, n].any() and (known[:, n].mean() >= 0.5 or not _is_text(grid, n))
-    ]
+    columns = grid.number_columns()
     if not columns:
         raise NoSpectrumError(f"{grid.sheet.name}: there is no column of numbers.")
     above = headings(grid, columns)
-    names = above.names or [""] * known.shape[1]
-    top = _top_row(grid, above, columns)
+    names = above.names or [""] * grid.numbers.shape[1]
+    top = top_row(grid, above, columns)
     corner = top.corner if top else ""
     axes = _axis_columns(grid, names, columns, top)
     across = top is not None and top.is_axis(alone=not axes)
@@ -70,99 +67,43 @@ def layouts(grid: Grid) -> tuple[list[Layout], Headings]:
     return found, above
 
 
-def _is_text(grid: Grid, column: int) -> bool:
-    gaps = np.isnan(grid.numbers[:, column : column + 1]).all(axis=1)
-    cells = [grid.text(int(row), column) for row in np.flatnonzero(gaps)[:20]]
-    return any(cell and not is_missing(cell) for cell in cells)
-
-
-@dataclass(frozen=True, eq=False)
-class _Top:
-    """The first row that holds numbers: an axis, steps, or just the first point of each spectrum.
-
-    ``rows`` is 1 if it is the first row of the grid and 0 if it stands above. ``heads`` says that
-    it cannot be a point, as its first cell is a word or empty.
-    """
-
-    values: Array
-    columns: list[int]
-    rows: int
-    heads: bool
-    corner: str
-    unit: str = ""
-
-    def is_axis(self, *, alone: bool) -> bool:
-        if len(self.values) >= _TELLING:
-            return resembles_axis(self.values)
-        return alone and runs_one_way(self.values) and role(self.corner) == "axis"
-
-
-def _top_row(grid: Grid, above: Headings, columns: list[int]) -> _Top | None:
-    if above.names:
-        amounts = {n: q for n in columns if (q := quantity(above.names[n], grid.mark))}
-        if len(amounts) > max(1, len(columns) // 2):
-            span = [n for n in columns if min(amounts) <= n <= max(amounts)]
-            values = np.array([amounts[n][0] if n in amounts else np.nan for n in span])
-            return _Top(values, span, 0, True, above.names[0], amounts[span[0]][1])
-        if any(role(name) for name in above.names[1:50]):
-            return None
-    first, side = grid.numbers[0], grid.numbers[:, columns[0]]
-    if columns[0] > 0 and any(grid.text(row, columns[0] - 1) for row in range(len(side))[:3]):
-        return _Top(first[columns], columns, 1, False, grid.text(0, 0))
-    rest = first[columns[1:]]
-    blank = np.isnan(side[0]) and not grid.text(0, columns[0])
-    # A matrix has no empty cell, so programs put 0 or NaN in its corner.
-    filler = grid.text(0, columns[0]).lower() == "nan" or (
-        side[0] == 0 and len(rest) > 2 and _stands_apart(side) and _stands_apart(first[columns])
-    )
-    ordered = len(rest) > 2 and (runs_one_way(rest) or (len(rest) >= _TELLING and is_even(rest)))
-    if len(rest) and (((blank or filler) and ordered) or (blank and is_count(rest))):
-        return _Top(rest, columns[1:], 1, True, above.names[0] if above.names else "")
-    return _Top(first[columns], columns, 1, False, "")
-
-
-def _stands_apart(values: Array) -> bool:
-    """Whether the first number does not continue an even run of the others."""
-    if len(values) < 3 or np.isnan(values).any():
-        return False
-    steps = np.diff(values.real)
-    return not 0.2 * abs(steps[1]) < steps[0] * np.sign(steps[1]) < 5 * abs(steps[1]) or bool(
-        np.abs(values[1:]).min() > _BEYOND_ANY_AXIS
-    )
-
-
-def _axis_columns(grid: Grid, names: list[str], columns: list[int], top: _Top | None) -> list[int]:
+def _axis_columns(
+    grid: Grid, names: list[str], columns: list[int], top: TopRow | None
+) -> list[int]:
     """Return the column that is the axis, or those that could be."""
     numbers = grid.numbers[top.rows if top and top.heads else 0 :]
     roles = {n: role(names[n]) for n in columns}
     if "peak" in roles.values() and len(numbers) < 2000:
         return []
-    if named := [n for n in columns if roles[n] == "axis"]:
+    named = [n for n in columns if roles[n] == "axis"]
+    if roles[columns[0]] is None and resembles_axis(numbers[:, columns[0]]):
+        # "Unit, ppm" above two bare columns is a remark, not their headings.
+        named = [n for n in named if resembles_axis(numbers[:, n])]
+    if named:
         return [min(named, key=lambda n: axis_unit(names[n]) != "ppm")]
     labelled = top is not None and not top.heads and top.columns[0] > 0 and top.corner
-    if labelled or (columns[0] > 0 and _is_text(grid, columns[0] - 1)):
+    if labelled or (columns[0] > 0 and grid.is_text(columns[0] - 1)):
         return []
-    free = [n for n in columns if roles[n] is None and not (top and top.heads and n in top.columns)]
+    stepped = set(top.columns if top and top.heads else [])
+    free = [n for n in columns if roles[n] is None and n not in stepped]
     if len(columns) < 2 or not free:
         return []
-    even = [n for n in free if len(numbers) >= _TELLING and is_even(numbers[:, n])]
+    even = [n for n in free[:64] if len(numbers) >= TELLING and is_even(numbers[:, n])]
     if len(columns) > 2 and len(free) > 1 and is_count(numbers[:, free[0]]):
         headed = bool(names[free[1]]) and not names[free[0]]
-        if (headed or len(numbers) >= _TELLING) and runs_one_way(numbers[:, free[1]]):
+        if (headed or len(numbers) >= TELLING) and runs_one_way(numbers[:, free[1]]):
             return [free[1]]
     if resembles_axis(numbers[:, free[0]]):
-        if free[0] not in even or len(even) == len(columns) or len(columns) < 3:
+        if free[0] not in even or len(even) == len(free[:64]) or len(columns) < 3:
             return [free[0]]
         return [n for n in even if n == free[0] or (numbers[:, n] != numbers[:, free[0]]).any()]
     last = numbers[:, free[-1]]
-    return [free[-1]] if runs_one_way(last) and (len(last) >= _TELLING or is_even(last)) else []
+    return [free[-1]] if runs_one_way(last) and (len(last) >= TELLING or is_even(last)) else []
 
 
 def _orientation(side: Array, top: Array, corner: str) -> tuple[bool, bool]:
     """Say whether the first column and the first row can be the axis, when both run one way."""
-    side_large, top_large = (
-        np.nanmax(np.abs(v), initial=0) > _BEYOND_ANY_AXIS for v in (side, top)
-    )
+    side_large, top_large = (np.nanmax(np.abs(v), initial=0) > BEYOND_ANY_AXIS for v in (side, top))
     if side_large != top_large:
         return bool(top_large), bool(side_large)
     if len(side) >= len(top) * (1 if role(corner) == "axis" else 4):
@@ -171,19 +112,23 @@ def _orientation(side: Array, top: Array, corner: str) -> tuple[bool, bool]:
 
 
 def _in_columns(
-    grid: Grid, above: Headings, columns: list[int], axis: int, axes: list[int], top: _Top | None
+    grid: Grid, above: Headings, columns: list[int], axis: int, axes: list[int], top: TopRow | None
 ) -> Layout:
     sheet, first = grid.sheet, top.rows if top and top.heads else 0
     width = grid.numbers.shape[1]
     names = [grid.text(0, n) for n in range(width)] if first else above.names or [""] * width
     x = grid.require([axis], first)[:, 0]
+    if top and top.heads:
+        for n in np.array(top.columns)[np.isnan(top.values)]:
+            if is_spoilt(names[n], trailing=True):
+                raise sheet.refusal(grid.rows[0] if first else above.row, n)
     heading = f"{names[axis]} {above.units[axis] if above.units else ''}"
-    kept = []
+    kept, numeric = [], set(columns)
     for n in range(max(width, len(names))):
-        if n not in columns:
+        if n not in numeric:
             # An empty column under a name is a lost spectrum. An imaginary part may be left out.
             lost = names[n] and role(names[n]) not in ("imaginary", "axis", "index") and n > axis
-            if lost and not _is_text(grid, n):
+            if lost and not grid.is_text(n):
                 kept.append(n)
             continue
         values = grid.numbers[first:, n]
@@ -200,19 +145,12 @@ def _in_columns(
     if not kept:
         raise NoSpectrumError(f"{sheet.name}: there is an axis, but no column of intensities.")
     _check_overhang(grid, [n for n in kept if n < width and not names[n]], first)
-
-    def traces(indices: Sequence[int]) -> Array:
-        chosen = [kept[index] for index in indices]
-        if max(chosen) >= width:
-            raise sheet.refusal(grid.rows[first], max(chosen))
-        return grid.require(chosen, first).T
-
     return Layout(
         label="spectra in columns" if len(axes) == 1 else f"axis in column {axis + 1}",
         x=x,
         unit=axis_unit(heading),
         names=[names[n] for n in kept],
-        traces=traces,
+        traces=lambda indices: grid.require([kept[index] for index in indices], first).T,
         where=lambda point: sheet.where(grid.rows[first + point]),
     )
 
@@ -226,7 +164,7 @@ def _check_overhang(grid: Grid, columns: list[int], first: int) -> None:
             raise InputError(f"{where}: there are more values here than in most other rows.")
 
 
-def _in_rows(grid: Grid, above: Headings, top: _Top) -> Layout:
+def _in_rows(grid: Grid, above: Headings, top: TopRow) -> Layout:
     sheet = grid.sheet
     axis_row = grid.rows[0] if top.rows else above.row
     if np.isnan(top.values).any():

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from nmrwidgets.core.errors import InputError
-from nmrwidgets.io.tables.numerals import is_missing
+from nmrwidgets.io.tables.numerals import is_missing, is_number
 
 SPACES = " "
 
@@ -49,7 +49,9 @@ class Sheet:
             return InputError(f"{self.where(row)}: the line is cut short, or a value is missing.")
         cell = cells[column]
         cause = f"{cell[:40]!r} is not a number" if cell else "the value is missing"
-        return InputError(f"{self.where(row, column)}: {cause}. Correct it or remove the point.")
+        if is_number(cell):
+            cause = f"the decimal mark of {cell[:40]!r} is unclear, or unlike that of other numbers"
+        return InputError(f"{self.where(row, column)}: {cause}.")
 
 
 def split(row: str, separator: str, *, quoted: bool = True) -> list[str]:

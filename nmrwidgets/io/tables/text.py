@@ -84,6 +84,8 @@ def _separator(rows: Sequence[str]) -> str:
 
     present = [mark for mark in "\t;|," if 2 * sum(mark in row for row in sample) >= len(sample)]
     shares = {separator: share(separator) for separator in [*present, SPACES]}
+    if present and shares[SPACES] < 0.6:  # the spaces are within cells of text
+        del shares[SPACES]
     # The order breaks near ties, so that one damaged cell cannot change the separator.
     return next(mark for mark, value in shares.items() if value >= 0.85 * max(shares.values()))
 

@@ -20,7 +20,7 @@ _EDGES = r"\b{0}LEFT\s*=\s*(\S+)\s+(\w*)\W*{0}RIGHT\s*=\s*(\S+)"
 def read_export(grid: Grid, name: str) -> Data | None:
     """Return the data if the grid is one of the exports."""
     header = "\n".join(row[:200] for row in grid.sheet.rows[: min(grid.rows[0], 100)])
-    if re.search(r"(?m)^\W*#.*\b(F2)?LEFT\s*=", header):
+    if re.search(r"(?m)^\W*#\s*(F2)?LEFT\s*=", header):
         return _totxt(grid, header, name)
     return _convbin2asc(grid, name)
 
