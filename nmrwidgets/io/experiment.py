@@ -6,6 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.fid import Fid
@@ -58,7 +60,7 @@ def title_in(path: Path | None, name: str) -> str | None:
 
 def recorded_rows(name: str, rows: Array) -> Array:
     """Leave out the empty rows at the end of a series that was stopped early."""
-    filled = rows.any(axis=1).nonzero()[0]
+    filled = np.flatnonzero(rows.any(axis=1))
     if not len(filled):
         raise InputError(f"{name}: it holds only zeros. The experiment was set up but not run.")
     return rows[: filled[-1] + 1]

@@ -37,7 +37,7 @@ class _Peaks:
     def weight(self) -> Array:
         """Favour tall lines, but so mildly that a solvent does not outvote the sample."""
         weight: Array = np.sqrt(np.abs(self.height))
-        return weight / weight.sum()
+        return weight / float(weight.sum())
 
 
 def find_phase(y: Array) -> tuple[float, float]:

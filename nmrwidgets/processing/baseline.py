@@ -37,17 +37,18 @@ def estimate_baseline(x: Array, y: Array, method: str, order: int) -> Array:
             fit = fitter.fabc(binned, lam=stiffness, weights=mask, weights_as_mask=True)
         return np.asarray(fit[0])
 
-    baseline = _through_empty_points(binned, curve)
+    baseline = _through_empty_points(binned, curve, flexible=method == "smooth")
     knots = slice(None, None, max(1, len(binned) // 512))
     return np.asarray(make_interp_spline(position[knots], baseline[knots])(-x))
 
 
-def _through_empty_points(y: Array, curve: Callable[[Array], Array]) -> Array:
+def _through_empty_points(y: Array, curve: Callable[[Array], Array], *, flexible: bool) -> Array:
     """Start from the flattest points, then take in all that lie within the noise of the curve."""
-    from scipy.ndimage import maximum_filter1d, minimum_filter1d
+    from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
-    reach = max(3, len(y) // 50)
-    swing = maximum_filter1d(y, reach) - minimum_filter1d(y, reach)
+    reach = max(3, len(y) // 50) | 1
+    bend = y - uniform_filter1d(y, reach) if flexible else y  # a slope may then be baseline
+    swing = maximum_filter1d(bend, reach) - minimum_filter1d(bend, reach)
     mask = swing <= np.sort(swing)[max(len(y) // 2, MAX_ORDER + 1)]
     for _ in range(20):
         baseline = curve(mask)

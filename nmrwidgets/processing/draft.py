@@ -16,6 +16,7 @@ from nmrwidgets.processing.autophase import find_phase
 from nmrwidgets.processing.baseline import estimate_baseline
 from nmrwidgets.processing.options import Options, checked
 from nmrwidgets.processing.phase import apply_phase, phase_ramp
+from nmrwidgets.processing.resample import Interpolant
 from nmrwidgets.processing.steps import phase_step, signal_duration
 from nmrwidgets.processing.transform import hilbert
 
@@ -156,4 +157,4 @@ def _evenly_spaced(x: Array, y: Array) -> tuple[Array, Array]:
 
 
 def _interpolate(wanted: Array, x: Array, y: Array) -> Array:
-    return y if wanted is x else np.asarray(np.interp(-wanted, -x, y))
+    return y if wanted is x else Interpolant(x, y)(wanted)

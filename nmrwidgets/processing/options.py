@@ -102,7 +102,7 @@ def _one_of(value: Any, choices: tuple[Any, ...], what: str) -> Any:
 
 def _pair(value: Any, what: str, form: str) -> list[float]:
     try:
-        first, second = () if isinstance(value, str) else value
+        first, second = list(value.split() if isinstance(value, str) else value)
     except (TypeError, ValueError):
         raise InputError(f"{what} must be {form}, not {value!r}.") from None
     return [finite_number(first, what), finite_number(second, what)]

@@ -122,7 +122,7 @@ def _common_phase(fids: Sequence[Fid], delays: ArrayLike | None) -> tuple[Option
     if delays is not None and np.shape(delays) == power.shape:
         # The strongest row of an inversion recovery may be inverted; the most recovered is not.
         last = int(np.argmax(delays))
-        opposed = -np.vdot(fids[row].data, fids[last].data).real
+        opposed = -complex(np.vdot(fids[row].data, fids[last].data)).real
         if opposed > 0.2 * np.sqrt(power[row] * power[last]):
             row = last
     lead = Draft.from_fid(fids[row], options)

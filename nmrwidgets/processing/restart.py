@@ -11,6 +11,7 @@ from nmrwidgets.core.fid import Fid
 from nmrwidgets.core.spectrum import Spectrum
 from nmrwidgets.processing.draft import Draft
 from nmrwidgets.processing.options import Options, stored_options
+from nmrwidgets.processing.resample import Interpolant
 
 _MISMATCH = 0.02
 # A preview asks about the same spectrum again and again.
@@ -39,7 +40,7 @@ def restart(spectrum: Spectrum, options: Options) -> Draft | None:
     if before and any(step.name == "baseline" for step in kept):
         # A baseline comes from the first points of the FID, so it scales with the window there.
         same = len(draft.x) == len(spectrum)
-        moved = baseline if same else np.interp(-draft.x, -spectrum.x, baseline)
+        moved = baseline if same else Interpolant(spectrum.x, baseline)(draft.x)
         draft.y = draft.y - moved * (after / before)
     return draft
 

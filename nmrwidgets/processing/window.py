@@ -55,7 +55,7 @@ class Window:
     def _exponent(self, time: Array, duration: float) -> Array:
         decay: Array = np.pi * self.line_broadening * time
         if self.function == "exponential":
-            return -np.maximum(decay, -_EARLY_GROWTH) if self.line_broadening > 0 else -decay
+            return -decay.clip(-_EARLY_GROWTH if self.line_broadening > 0 else None)
         if self.gaussian_maximum == 0 and self.line_broadening >= 0:
             return -(decay**2) / float(4 * np.log(2))
         if self.line_broadening * self.gaussian_maximum > 0 or self.gaussian_maximum == 0:

@@ -80,8 +80,9 @@ class Experiment:
         """Return the name and the metadata, as fields of a spectrum or series."""
         title = title_in(self._files.get("title"), self.call())
         acqus = acqus or Parameters(self.name, {})
+        nucleus = acqus.text("NUC1") or acqus.text("NUCLEUS")
         return {
             "name": self.name,
-            "nucleus": acqus.text("NUC1") or acqus.text("NUCLEUS") or (procs and procs.text("AXNUC")),
+            "nucleus": nucleus or (procs and procs.text("AXNUC")),
             "acquisition": acquisition(acqus, title),
         }

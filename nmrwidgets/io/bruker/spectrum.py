@@ -21,9 +21,9 @@ def load_spectrum(experiment: Experiment) -> Spectrum:
             raise InputError(f"{experiment.call()}: there is neither a fid nor a 1r file in it.")
         return load_fid(experiment)
     acqus, procs = experiment.optional("acqus"), experiment.parameters("procs")
-    if procs.number("FT_mod") == 0 and "fid" in experiment:
-        return load_fid(experiment)  # after a window alone, 1r still holds a FID
     if procs.number("FT_mod") == 0 and procs.number("FTSIZE") == 0:
+        if "fid" in experiment:
+            return load_fid(experiment)  # after a window alone, 1r still holds a FID
         raise InputError(f"{experiment.call('1r')}: it was not transformed, and there is no fid.")
     y = read_processed(experiment, "1r", procs)
     if "1i" in experiment and not magnitude_mode(procs):

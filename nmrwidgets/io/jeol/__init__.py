@@ -20,6 +20,7 @@ from nmrwidgets.processing.pipeline import series_from_fids, spectrum_from_fid
 from nmrwidgets.processing.transform import with_bruker_sign
 
 _AXIS_UNITS = {"ppm": "ppm", "hertz": "Hz"}
+_LONGEST_DELAY = 128
 
 
 def recognises(path: Path, head: bytes) -> bool:
@@ -90,11 +91,11 @@ def _fids(file: Container, rows: Array) -> list[Fid]:
         frequency_mhz=frequency,
         # The zero point is the distance from the carrier to 0 ppm, in sweep widths.
         centre_ppm=file.header["zero_point"][0] * sweep / frequency,
-        group_delay=_group_delay(file.parameters),
+        group_delay=_group_delay(file.parameters, rows),
     )
 
 
-def _group_delay(parameters: Parameters) -> float:
+def _group_delay(parameters: Parameters, rows: Array) -> float:
     """Add up the delays of the filter's stages, each half its length at its own sampling rate."""
     if (parameters.text("digital_filter") or "").upper() != "TRUE":
         return 0.0
@@ -102,7 +103,9 @@ def _group_delay(parameters: Parameters) -> float:
     factors = [factor or 0.0 for factor in parameters.numbers("factors")]
     stages = parameters.whole("orders")
     if not 0 < stages <= min(len(orders), len(factors)) or min(factors[:stages]) < 1:
-        raise parameters.error("the delay of the digital filter is not stated (orders, factors).")
+        # Not stated: take the point where the signal sets in. Phasing finds the fraction.
+        start = np.abs(rows[:, :_LONGEST_DELAY]).sum(axis=0)
+        return float(np.argmax(start > start.max() / 2))
     return sum((orders[at] - 1) / 2 / math.prod(factors[at:stages]) for at in range(stages))
 
 

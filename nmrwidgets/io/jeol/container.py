@@ -61,7 +61,7 @@ class Container:
         content = self._bytes(self.header["list_start"][axis], 8 * valid.stop)
         for order in "><":
             with np.errstate(all="ignore"):
-                values = np.frombuffer(content, f"{order}f8")[valid] * self.unit(axis)[1]
+                values: Array = np.frombuffer(content, f"{order}f8")[valid] * self.unit(axis)[1]
                 if np.allclose(values[[0, -1]], [first, last], rtol=1e-6, atol=0):
                     return values
         return None
