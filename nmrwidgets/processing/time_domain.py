@@ -35,6 +35,11 @@ def from_fid(fid: Fid, options: Options) -> tuple[Array, Array, list[Step]]:
     if not delay:
         data[0] /= 2  # the trapezium rule; a whole first point would lift the baseline
     width = fid.sweep_hz / fid.frequency_mhz
+    if not 1e-7 * (1 + abs(fid.centre_ppm)) < width < 1e9:
+        raise InputError(
+            f"The parameters give {width:.3g} ppm around {fid.centre_ppm:.3g} ppm, "
+            "which cannot be right."
+        )
     x = fid.centre_ppm + width * (0.5 - np.arange(size) / size)
     steps = transform_steps(
         window,

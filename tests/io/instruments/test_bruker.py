@@ -113,6 +113,7 @@ def test_cut_processed_files(top, file):
     [
         ({"TD": 2**40}, "limit"),
         ({"TD": 512}, "does not match"),
+        ({"SFO1": 1e99}, "cannot be right"),
         ({"SW_h": None}, "SW_h is missing"),
         ({"GRPDLY": -1, "DSPFVS": 10, "DECIM": 5}, "digital filter"),
         ({"AQ_mod": 0}, "one channel"),

@@ -21,8 +21,9 @@ def test_a_fid_gives_topspins_spectrum(reference_data, path):
     stored, ours = (nw.read(reference_data / path, source=each) for each in ("processed", "fid"))
     assert np.allclose(ours.x, stored.x, rtol=0, atol=1e-9)
     assert np.corrcoef(ours.y.real, stored.y.real)[0, 1] > 0.999
-    # But for TopSpin's baseline correction, both parts agree in scale as well.
-    assert np.linalg.norm(np.diff(ours.y - stored.y)) < 1e-3 * np.linalg.norm(np.diff(stored.y))
+    # TopSpin's baseline correction hardly reaches the slopes of 1i, so they check the scale too.
+    error, size = (np.linalg.norm(np.diff(y.imag)) for y in (ours.y - stored.y, stored.y))
+    assert error < 1e-3 * size
     assert np.allclose(nw.process(stored, size=len(stored)).y.real, stored.y.real)
 
 
