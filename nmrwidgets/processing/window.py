@@ -55,7 +55,7 @@ class Window:
     def _exponent(self, time: Array, duration: float) -> Array:
         decay: Array = np.pi * self.line_broadening * time
         if self.function == "exponential":
-            return -decay.clip(-_EARLY_GROWTH if self.line_broadening > 0 else None)
+            return -decay.clip(-_EARLY_GROWTH if self.line_broadening > 0 else -np.inf)
         if self.gaussian_maximum == 0 and self.line_broadening >= 0:
             return -(decay**2) / float(4 * np.log(2))
         if self.line_broadening * self.gaussian_maximum > 0 or self.gaussian_maximum == 0:
@@ -63,4 +63,4 @@ class Window:
                 "A Gaussian window takes a positive line broadening alone, or a negative one "
                 "with a Gaussian maximum (GB) between 0 and 1."
             )
-        return -decay * (1 - time / (2 * self.gaussian_maximum * duration))
+        return np.asarray(-decay * (1 - time / (2 * self.gaussian_maximum * duration)))

@@ -81,4 +81,4 @@ def _scaled(values: Array, parameters: Parameters, name: str, file: str) -> Arra
         raise parameters.error(f"the scale {name} {exponent} is not possible.")
     if values.dtype.kind == "f" and not np.all(np.abs(values) < 1e100):
         raise InputError(f"{file}: the file is damaged (it holds values that are not numbers).")
-    return values.astype(float) * 2.0**exponent
+    return np.asarray(values.astype(float) * 2.0**exponent)
