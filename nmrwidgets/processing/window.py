@@ -57,7 +57,7 @@ class Window:
         if self.function == "exponential":
             return -decay.clip(-_EARLY_GROWTH if self.line_broadening > 0 else -np.inf)
         if self.gaussian_maximum == 0 and self.line_broadening >= 0:
-            return -(decay**2) / float(4 * np.log(2))
+            return np.asarray(-(decay**2) / (4 * np.log(2)))
         if self.line_broadening * self.gaussian_maximum > 0 or self.gaussian_maximum == 0:
             raise InputError(
                 "A Gaussian window takes a positive line broadening alone, or a negative one "
