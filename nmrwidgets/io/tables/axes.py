@@ -36,6 +36,12 @@ def is_even(values: Array) -> bool:
     return bool(np.abs(values - line).max() < 0.002 * abs(values[-1] - values[0]))
 
 
+def are_decays(rows: Array) -> bool:
+    """Whether the first row runs one way only as the others do, in a table that has no axis."""
+    alike = sum(map(runs_one_way, rows[1:]))
+    return rows.shape[1] > 3 and alike >= max(TELLING, len(rows) // 2) and not is_even(rows[0])
+
+
 def is_count(values: Array) -> bool:
     """Whether the numbers count rows, from 0 or from 1."""
     return values[0] in (0, 1) and bool((np.diff(values) == 1).all())

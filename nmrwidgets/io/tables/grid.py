@@ -4,6 +4,7 @@
 block of numbers in a sheet, with the rows above it.
 """
 
+import io
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ from itertools import islice
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from nmrwidgets.core import limits
 from nmrwidgets.core.arrays import Array
@@ -24,7 +26,8 @@ from nmrwidgets.io.tables.numerals import decimal_mark, is_missing, is_number, p
 from nmrwidgets.io.tables.sheet import SPACES, Sheet, is_comment, spread
 from nmrwidgets.io.tables.text import CONTROL, read_text
 
-_CHUNK_CELLS = 20_000
+_CHUNK_CELLS = 100_000
+_LONG = 500
 _PROBED_COLUMNS = 24
 _TOP_ROWS = 8
 _SPOILT_NUMBER = re.compile(r"(^|[\s~<>≈(])([-+]?\d+[.,])?\d+($|[\s)*?-])|^[-+.,]*\d[\d.,eE+-]*$")
@@ -136,7 +139,7 @@ def _block(sheet: Sheet) -> list[int]:
     for index in range(end, len(rows)):
         row = sheet.rows[rows[index]]
         remark = re.search(r"[^\W\d]{2}|```", row) and (columns[0] == 0 or "```" in row)
-        if CONTROL.search(row) or (index == end and (is_damaged(rows[index]) or not remark)):
+        if CONTROL.search(row) or is_damaged(rows[index]) or (index == end and not remark):
             end = index + 1
     return rows[start:end]
 
@@ -198,7 +201,7 @@ def _marks(sheet: Sheet, rows: Sequence[int]) -> tuple[list[str], str]:
 
 
 def _numbers(sheet: Sheet, rows: Sequence[int], mark: str) -> Array:
-    """Convert clean stretches with NumPy, and the others cell by cell."""
+    """Convert clean stretches at once, and the others cell by cell."""
     size = max(1, _CHUNK_CELLS // len(sheet.cells(rows[len(rows) // 2])))
     blocks, width = [], 0
     for start in range(0, len(rows), size):
@@ -229,6 +232,16 @@ def _quickly(sheet: Sheet, rows: Sequence[int], mark: str) -> Array | None:
         return None  # NumPy would take an accountant's (1.5) as positive
     imaginary = "i" in text or "j" in text
     try:
+        # pandas is the faster on long columns, but would take words such as True for numbers.
+        bare = not text.encode().translate(None, f"0123456789+-.eE \t\n{separator}".encode())
+        if bare and len(rows) >= _LONG:
+            table = pd.read_csv(
+                io.StringIO(text),
+                sep=r"\s+" if separator == SPACES else separator,
+                header=None,
+                dtype=float,
+            )
+            return table.to_numpy() if len(table) == len(rows) else None
         block = np.loadtxt(
             (text.replace("i", "j") if imaginary else text).split("\n"),
             dtype=complex if imaginary else float,

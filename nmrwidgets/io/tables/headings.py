@@ -112,6 +112,8 @@ def headings(grid: Grid, columns: list[int]) -> Headings:
         cells = _heading_cells(grid, row)
         filled = sum(bool(cells[n]) for n in columns if n < len(cells))
         named = any(map(role, cells[:50]))
+        if len(cells) == 2 and is_number(cells[1]) and len(cells[0].split()) > 2:
+            continue  # a remark such as "Spin rate (Hz), 10000"
         if len(cells) > columns[-1] and (filled >= len(columns) - 1 or named) and any(cells):
             rows[row] = cells + [""] * (width - len(cells))
         elif row == start - 1 and len(cells) > 1 and all(map(role, cells)):
@@ -121,7 +123,7 @@ def headings(grid: Grid, columns: list[int]) -> Headings:
             )
     if not rows:
         above = axis_unit(sheet.rows[start - 1]) if start else None
-        amount = start and re.search(r"\d ?(ppm|nm|[uµμ]m|k?hz)", sheet.rows[start - 1], re.I)
+        amount = start and re.search(r"(?<![-/\w])\d", sheet.rows[start - 1])
         return Headings(units=[above] * width if above and not amount else [], notes=notes)
 
     def merit(row: int) -> tuple[int, int]:
@@ -130,7 +132,10 @@ def headings(grid: Grid, columns: list[int]) -> Headings:
 
     best = max(rows, key=merit)
     if len(columns) > 1 and (last := rows.get(start - 1)):
-        headed = any(role(cells[columns[0]]) == "axis" for cells in rows.values())
+        headed = any(
+            role(cells[columns[0]]) == "axis" and (len(columns) > 2 or not is_number(cells[-1]))
+            for cells in rows.values()
+        )
         if headed and not role(last[columns[0]]) and all(is_number(last[n]) for n in columns[1:]):
             raise sheet.refusal(start - 1, columns[0])  # the first point, with a word for its x
     units = [" ".join(rows[row][n] for row in rows if row > best) for n in range(width)]
@@ -140,16 +145,16 @@ def headings(grid: Grid, columns: list[int]) -> Headings:
 def _heading_cells(grid: Grid, row: int) -> list[str]:
     """Split a row of headings so that its cells line up with the columns, if they can."""
     sheet, width = grid.sheet, grid.numbers.shape[1]
-    text = sheet.rows[row]
+    text = re.sub(" {3,}", "  ", sheet.rows[row])
     if is_comment(text):
-        if re.match(r'[\s"#]*[\w ]+[:=]', text):
+        if re.match(r'[\s"#]*\w[\w ]*[:=]', text[:200]):
             return []
         text = re.sub(r'^(\s*"?)#+ ?(?=\s*[^\s,;])', r"\1", text)  # as NumPy writes headings
     cells = split(text, sheet.separator, quoted=not sheet.excel)
     if sheet.separator == SPACES and len(cells) != width:
-        for gap in (r"\s*\t\s*|\s{2,}", r"\s*[,;]\s*", r"(?<!chemical)(?<!raman)\s+(?![(\[])"):
+        for gap in (r"\s*\t\s*|\s{2,}", "[,;]", r"(?<!chemical)(?<!raman)\s+(?![(\[])"):
             if len(parts := re.split(gap, text.strip(), flags=re.IGNORECASE)) == width:
-                return parts
+                return [part.strip() for part in parts]
     if len(cells) == width - 1 > 0 and sheet.rows[grid.rows[0]].startswith('"1"'):
         return ["", *cells]  # R gives its row names no heading
     return [] if sheet.separator == SPACES and len(cells) != width else cells
@@ -161,7 +166,7 @@ def _notes(sheet: Sheet, start: int) -> dict[str, str]:
         text = sheet.rows[row][:1000].strip()
         if text.startswith('"') or sheet.excel:
             text = " ".join(sheet.cells(row)[:20])
-        note = re.match(r"#+ *([\w ]+?) *[:=](.*)", text)
+        note = re.match(r"#+ *(\w+(?: \w+)*) *[:=](.*)", text)
         if not note and axis_unit(text):
             note = re.match(r"(?i)(x ?units?|unit)\W(.*)", text)
         if note and (value := note[2].strip(" \t,;")):

@@ -11,6 +11,7 @@ from nmrwidgets.io.recognition import NoSpectrumError
 from nmrwidgets.io.tables.axes import (
     BEYOND_ANY_AXIS,
     TELLING,
+    are_decays,
     is_count,
     is_even,
     resembles_axis,
@@ -55,6 +56,8 @@ def layouts(grid: Grid) -> tuple[list[Layout], Headings]:
     corner = top.corner if top else ""
     axes = _axis_columns(grid, names, columns, top)
     across = top is not None and top.is_axis(alone=not axes)
+    if top and not top.heads and are_decays(grid.numbers[:64, top.columns]):
+        across = False
     down = bool(axes)
     if top and across and down:
         side = grid.numbers[top.rows :, axes[0]]
@@ -94,6 +97,8 @@ def _axis_columns(
         if (headed or len(numbers) >= TELLING) and runs_one_way(numbers[:, free[1]]):
             return [free[1]]
     if resembles_axis(numbers[:, free[0]]):
+        if are_decays(numbers[:, free[:64]].T):
+            return []
         if free[0] not in even or len(even) == len(free[:64]) or len(columns) < 3:
             return [free[0]]
         return [n for n in even if n == free[0] or (numbers[:, n] != numbers[:, free[0]]).any()]
@@ -132,7 +137,8 @@ def _in_columns(
                 kept.append(n)
             continue
         values = grid.numbers[first:, n]
-        if n == axis or (len(columns) > 2 and np.array_equal(values, x)):
+        repeated = len(columns) > 2 and role(names[n]) != "real" and np.array_equal(values, x)
+        if n == axis or repeated:
             continue
         if n in axes or (role(names[n]) == "axis" and resembles_axis(values)):
             if kept and n < columns[-1] and kept[-1] > axis:

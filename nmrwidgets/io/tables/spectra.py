@@ -104,8 +104,8 @@ class _Traces:
     def _complex(self, real: list[int], imaginary: list[int]) -> Data:
         if len(real) != len(imaginary):
             raise InputError(
-                f"{self.grid.sheet.name}: {len(imaginary)} columns are headed as imaginary parts, "
-                f"but {len(real)} as real parts."
+                f"{self.grid.sheet.name}: the headings name {len(real)} real and "
+                f"{len(imaginary)} imaginary parts, which do not pair up."
             )
         parts = self._traces(real + imaginary).real
         y = parts[: len(real)] + 1j * parts[len(real) :]

@@ -9,7 +9,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nmrwidgets as nw
-from tests.io.samples import COLUMNS, HEADINGS, POINTS, SPECTRUM, X, Y, as_text, save, workbook
+from tests.io.samples import (
+    COLUMNS,
+    DECAYS,
+    HEADINGS,
+    POINTS,
+    SPECTRUM,
+    X,
+    Y,
+    as_text,
+    save,
+    workbook,
+)
 
 BARE = as_text(POINTS)
 GERMAN = SPECTRUM.replace(",", ";").replace(".", ",")
@@ -38,6 +49,7 @@ FORMS = {
     "thousands": as_text([[f'"{value:,}"' for value in row] for row in POINTS]),
     "sep line": "sep=;\n" + GERMAN,
     "titles": "Batch 12, tablet\nScans,16\n400 MHz\n\n" + SPECTRUM,
+    "remark above": "Spin rate (Hz),10000\n" + BARE,
     "numeric title": "20240506\n" + BARE,
     "empty rows": SPECTRUM.replace("\n", "\n\n,,\n"),
     "trailing separator": SPECTRUM.replace("\n", ",\n"),
@@ -147,6 +159,9 @@ def test_a_bad_cell_is_named_by_its_line(tmp_path, bad, row, column, table):
     ("content", "cause"),
     [
         (SPECTRUM + "-2.8,5", "line 66: the line is cut short"),
+        (SPECTRUM + "lost\n-2.8,NaN,1\n", "line 66, column 1"),
+        (as_text(DECAYS.tolist()), "no column or row rises or falls"),
+        (as_text(np.outer(Y.real, 0.8 ** np.arange(12))), "no column or row rises or falls"),
         (SPECTRUM + "-", "line 66, column 1"),
         (SPECTRUM + "\0" * 200, "line 66, column 1"),
         (savetxt(POINTS)[:-6], "line 64: the file is cut short in the middle of a number"),
