@@ -28,7 +28,7 @@ class Step:
 
     def __str__(self) -> str:
         listed = ", ".join(
-            f"{key} {value:g}" if isinstance(value, float) else f"{key} {value}"
+            key.replace("_", " ") + (f" {value:g}" if isinstance(value, float) else f" {value}")
             for key, value in self.values.items()
         )
         return f"{self.name} ({listed})" if listed else self.name

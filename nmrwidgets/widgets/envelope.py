@@ -1,0 +1,27 @@
+"""Reduce a trace to what a screen can show."""
+
+import numpy as np
+
+from nmrwidgets.core.arrays import Array
+
+
+def envelope(x: Array, y: Array, low: float, high: float, bins: int) -> tuple[Array, Array]:
+    """Return the lowest and highest point of each of ``bins`` stretches, in order, as float32.
+
+    ``x`` is falling. Only the part from ``high`` to ``low`` is kept, with one point more on each
+    side so that the line reaches the edges.
+    """
+    rising = x[::-1]
+    first = max(len(x) - int(np.searchsorted(rising, high, "right")) - 1, 0)
+    last = len(x) - int(np.searchsorted(rising, low, "left")) + 1
+    x, y = x[first:last], y[first:last]
+    if len(x) > 2 * bins:
+        length = -(-len(x) // bins)
+        whole = len(x) // length * length
+        blocks, starts = y[:whole].reshape(-1, length), np.arange(0, whole, length)
+        kept = [starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1), [0, len(x) - 1]]
+        if whole < len(x):
+            kept.append([whole + y[whole:].argmin(), whole + y[whole:].argmax()])
+        points = np.unique(np.concatenate(kept))
+        x, y = x[points], y[points]
+    return x.astype(np.float32), np.clip(y, -3e38, 3e38).astype(np.float32)

@@ -1,0 +1,71 @@
+"""The file picker as a panel uses it."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from nmrwidgets.core.spectrum import Spectrum
+from nmrwidgets.widgets.intake import Data, Outcome
+from nmrwidgets.widgets.picker import FilePicker
+from nmrwidgets.widgets.upload import Batch
+
+
+class RolePicker(FilePicker):
+    """The picker of a panel: each spectrum has a role, and the panel decides what changes.
+
+    Args:
+        roles: The roles to offer.
+        propose: Called with the (data, role) pairs that the user asks for; new data have the role
+            "". The panel answers by calling ``show``.
+        intercept: Called with each chosen path; returns True if it has dealt with it.
+        editor_area: The box in which a spectrum is processed.
+        series: As for ``FilePicker``.
+    """
+
+    def __init__(
+        self,
+        roles: Sequence[str],
+        propose: Callable[[tuple[tuple[Data, str], ...]], None],
+        intercept: Callable[[Path], bool],
+        editor_area: Any,
+        *,
+        series: bool,
+    ) -> None:
+        super().__init__(series=series)
+        self._listing.roles = list(roles)
+        self._propose, self._intercept, self._editor_area = propose, intercept, editor_area
+        self._roles: dict[Data, str] = {}
+        self.observe(self._changed, "value")
+
+    def show(self, inputs: Sequence[tuple[Data, str]]) -> None:
+        """List these data in these roles."""
+        self._roles = dict(inputs)
+        self.value = tuple(data for data, _ in inputs)
+        self._render()
+
+    def clear(self) -> None:
+        """Drop messages, questions and any open editor."""
+        self._notices = []
+        self._show_editor(None)
+        self._render()
+
+    def _changed(self, _: Any) -> None:
+        if list(self.value) != list(self._roles):
+            self._propose(tuple((data, self._roles.get(data, "")) for data in self.value))
+
+    def _take(self, paths: list[Path], *, root: Path | None, upload: Batch | None = None) -> None:
+        inside = [p for p in paths if root is None or p.resolve().is_relative_to(root.resolve())]
+        rest = [path for path in paths if not (path in inside and self._intercept(path))]
+        super()._take(rest, root=root, upload=upload)
+
+    def _row_of(self, data: Data) -> dict[str, Any]:
+        return super()._row_of(data) | {"role": self._roles.get(data, "")}
+
+    def _act(self, item: Outcome, request: dict[str, Any]) -> None:
+        if request["step"] != "role":
+            super()._act(item, request)
+        elif isinstance(item, Data) and request["role"] in self._listing.roles:
+            self._propose(tuple((self._roles | {item: request["role"]}).items()))
+
+    def _replace(self, old: Spectrum, new: Spectrum) -> None:
+        self._propose(tuple((new if d is old else d, role) for d, role in self._roles.items()))
