@@ -6,6 +6,7 @@ from scipy import fft
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.provenance import Acquisition
 from nmrwidgets.core.spectrum import Spectrum
+from nmrwidgets.examples.marking import SIMULATED
 from nmrwidgets.processing.phase import apply_phase
 
 _MHZ, _SWEEP_HZ, _CENTRE_PPM, _SPINNING_HZ = 376.5, 75_000.0, -85.0, 12_000.0
@@ -45,9 +46,18 @@ def solid_forms(
         spectrum: Array = fft.fft(signal, points)
         return spectrum
 
+    about = Acquisition(title=f"{SIMULATED}, with {100 * crystalline:g} % crystalline")
+
     def labelled(name: str, y: Array, shift: float = 0.0) -> Spectrum:
-        title = Acquisition(title="Simulated by nmrwidgets")
-        return Spectrum(x + shift, y, "ppm", _MHZ, name, nucleus="19F", acquisition=title)
+        return Spectrum(
+            x + shift,
+            y,
+            "ppm",
+            _MHZ,
+            name,
+            nucleus="19F",
+            acquisition=about if shift else Acquisition(title=SIMULATED),
+        )
 
     glass, crystal = _decay(_AMORPHOUS, time), _decay(_CRYSTALLINE, time)
     mixture = transformed((1 - crystalline) * glass + crystalline * crystal, noise)

@@ -85,7 +85,7 @@ def _about_coverage(model: Model, values: Array) -> Iterator[str]:
     inputs, covered = model.inputs, []
     for index, template in enumerate(inputs.templates):
         widths = -np.gradient(template.x)
-        on_grid = model.template(values, index)[1] * model.spacing
+        on_grid = float(model.template(values, index)[1]) * model.spacing
         whole = float(template.y @ widths)
         covered.append(on_grid / whole if whole > 0 else np.nan)
     if np.isfinite(covered).all() and min(covered) < 0.9 * max(covered):

@@ -59,7 +59,7 @@ def _hop(
     always tried just past the ridge. One shift alone is tried a whole point on, if that is lower.
     """
     shifts = np.intersect1d(np.arange(len(best.values))[model.layout.shifts], problem.free)
-    moves = [(shifts, 0.6), *(([index], 1.0) for index in shifts)] if len(shifts) else []
+    moves = [(shifts, 0.6), *((one, 1.0) for one in shifts[:, None])] if len(shifts) else []
     used = best.evaluations
     for moved, points in moves:
         first = best

@@ -97,7 +97,7 @@ class Inputs:
         x = x[within(x, ranges)]
         if len(x) < (least := _LEAST_POINTS + 2 * len(self.names)):
             raise InputError(
-                f"The fitted range holds only {len(x)} points and needs at least {least}: {covered}."
+                f"The fitted range holds only {len(x)} points and needs {least}: {covered}."
             )
         return x
 
@@ -122,20 +122,28 @@ def template_names(templates: Iterable[Spectrum]) -> tuple[str, ...]:
     return tuple(names[1:])
 
 
+def as_spectrum(given: object) -> Spectrum:
+    """Return ``given``, which has to be a spectrum."""
+    if not isinstance(given, Spectrum):
+        raise InputError(
+            f"The mixture and each template must be a Spectrum, not {type(given).__name__}. "
+            "Open files with nmrwidgets.read."
+        )
+    return given
+
+
+def as_templates(given: Iterable[Spectrum] | Mapping[str, Spectrum]) -> list[Spectrum]:
+    """Return templates that come in a list, or by name."""
+    if isinstance(given, Mapping):
+        return [replace(as_spectrum(item), name=name) for name, item in given.items()]
+    return [as_spectrum(item) for item in (given if isinstance(given, Iterable) else [given])]
+
+
 def prepare(
     mixture: Spectrum, templates: Iterable[Spectrum] | Mapping[str, Spectrum], settings: Settings
 ) -> Inputs:
     """Return the spectra as the model needs them, or say why they cannot be compared."""
-    listed = templates.values() if isinstance(templates, Mapping) else templates
-    spectra = (mixture, *(listed if isinstance(listed, Iterable) else [listed]))
-    for spectrum in spectra:
-        if not isinstance(spectrum, Spectrum):
-            raise InputError(
-                f"The mixture and each template must be a Spectrum, not {type(spectrum).__name__}. "
-                "Open files with nmrwidgets.read."
-            )
-    if isinstance(templates, Mapping):
-        spectra = (mixture, *(replace(item, name=name) for name, item in templates.items()))
+    spectra = (as_spectrum(mixture), *as_templates(templates))
     if len(spectra) < 3:
         raise InputError(f"A fit needs at least two templates; got {len(spectra) - 1}.")
     check_limit("The fit", len(spectra) - 1, MAX_TEMPLATES, "templates")

@@ -1,7 +1,8 @@
-"""The linear combination model: equations 1 and 2 of Prostko et al., for any number of templates."""
+"""The model: equations 1 and 2 of Prostko et al., for any number of templates."""
 
 from copy import copy
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -135,6 +136,6 @@ class Model:
         return rows
 
 
-def _nonzero(total: Array | float) -> float:
+def _nonzero(total: Any) -> float:
     """Keep a spectrum with no area from dividing by zero; the loss then rules the point out."""
     return float(total) if abs(total) > 1e-30 else 1e-30

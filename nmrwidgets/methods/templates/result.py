@@ -18,6 +18,7 @@ from nmrwidgets.methods.templates.outcome import Estimate, Outcome
 from nmrwidgets.methods.templates.parameters import Layout
 from nmrwidgets.methods.templates.settings import Settings
 
+METHOD = "templates"
 HEADER = ("Parameter", "Value ± standard error", "95 % interval", "Status")
 
 
@@ -132,19 +133,39 @@ def record_of(fit: TemplateFit) -> dict[str, Any]:
     return asdict(fit._outcome)
 
 
+def summary_of(fit: TemplateFit) -> str:
+    """Return the result in a line."""
+    figures = ", ".join(f"{name} {figure}" for name, figure in percentages(fit).items())
+    count = len(fit.warnings)
+    return figures + (f" ({count} warning{'s' * (count > 1)})" if count else "")
+
+
+def columns_of(record: Mapping[str, Any]) -> dict[str, Any]:
+    """Spread a stored result over the columns of a table."""
+    outcome, columns = Outcome.from_record(record), dict[str, Any]()
+    for item in outcome.estimates:
+        columns |= {item.name: item.value, f"{item.name} error": item.error}
+    return columns | {
+        "pivot used": outcome.pivot,
+        "loss reached": outcome.loss,
+        "converged": outcome.converged,
+        "warnings": " ".join(outcome.warnings),
+    }
+
+
 def from_record(
     mixture: Spectrum,
     templates: Sequence[Spectrum],
     options: Mapping[str, Any],
     record: Mapping[str, Any],
 ) -> TemplateFit:
-    """Rebuild a stored result. Nothing is fitted again, so its numbers are those that were saved."""
+    """Rebuild a stored result. Nothing is fitted again, so it has the saved numbers."""
     settings = Settings(**options)
     return TemplateFit(prepare(mixture, templates, settings), settings, Outcome.from_record(record))
 
 
 def percentages(fit: TemplateFit) -> dict[str, str]:
-    """Return each fraction as it should be quoted: "2.84 ± 0.05 %", or "< 0.10 %" if not detected."""
+    """Return each fraction as it is quoted: "2.84 ± 0.05 %", or "< 0.10 %" if not detected."""
     pairs = zip(fit._inputs.names, fit._outcome.estimates, strict=False)
     return {name: _percentage(estimate, limit=True) for name, estimate in pairs}
 

@@ -1,4 +1,4 @@
-"""Guess which of several spectra is the mixture."""
+"""The roles of spectra, and a guess at which is the mixture."""
 
 import re
 from collections.abc import Sequence
@@ -8,19 +8,31 @@ import numpy as np
 from nmrwidgets.core.spectrum import Spectrum
 from nmrwidgets.processing.resample import Interpolant
 
+MIXTURE, TEMPLATE, UNUSED = ROLES = (
+    "Mixture",
+    "Template",
+    "Not used",
+)  # as analysis files store them
+
 _MIXTURE = re.compile(r"mix|blend|tablet|capsule|sample|batch|unknown", re.IGNORECASE)
-_TEMPLATE = re.compile(r"amorph|cryst|(?<![a-z])(form|ref|pure|template)", re.IGNORECASE)
+_TEMPLATE = re.compile(r"amorph|cryst|(?<![a-z])(form(?!ul)|ref|pure|template)", re.IGNORECASE)
+
+
+def named_as_mixture(name: str) -> bool:
+    """Whether a name speaks of a sample, and not also of a pure form."""
+    return bool(_MIXTURE.search(name)) and not _TEMPLATE.search(name)
+
+
+def named_as_template(name: str) -> bool:
+    """Whether a name speaks of a pure form, and not also of a sample."""
+    return bool(_TEMPLATE.search(name)) and not _MIXTURE.search(name)
 
 
 def likely_mixture(spectra: Sequence[Spectrum]) -> int | None:
-    """Go by the names, and then by which spectrum the others make best. None if none stands out."""
-    named = [at for at, item in enumerate(spectra) if _MIXTURE.search(item.name)]
-    unnamed = [at for at, item in enumerate(spectra) if not _TEMPLATE.search(item.name)]
-    if len(named) == 1:
-        return named[0]
-    candidates = [at for at in named if at in unnamed] or named or unnamed
-    if len(spectra) < 3 or len(candidates) < 2:
-        return candidates[0] if candidates and (named or len(spectra) >= 3) else None
+    """Return the place of the spectrum that the others make best, or None if none can be it."""
+    candidates = [at for at, item in enumerate(spectra) if not named_as_template(item.name)]
+    if len(spectra) < 3 or not candidates:
+        return None
 
     from scipy.optimize import nnls
 

@@ -1,0 +1,72 @@
+"""What the methods' commands have in common."""
+
+import argparse
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from nmrwidgets.core.errors import InputError
+
+if TYPE_CHECKING:
+    from nmrwidgets.core.spectrum import Spectrum
+    from nmrwidgets.records.history import Row
+
+
+def add_save_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add ``--save`` and ``--overwrite``."""
+    parser.add_argument(
+        "--save", type=Path, metavar="FILE.nmrw", help="write an analysis that the panel opens"
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace existing output files")
+
+
+def check_output(path: Path | None, arguments: argparse.Namespace, suffix: str = ".nmrw") -> None:
+    """Refuse, before any work is done, an output file that cannot or should not be written."""
+    if path is None:
+        return
+    if path.suffix.lower() != suffix:
+        raise InputError(f"{path}: the name of this file has to end in {suffix}.")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {path.parent}.")
+    if path.exists() and not arguments.overwrite:
+        raise InputError(f"{path}: it exists already. Add --overwrite to replace it.")
+
+
+def for_each_spectrum(paths: Sequence[Path], handle: "Callable[[Spectrum], None]") -> int:
+    """Read and handle each path. A bad one is reported, and the exit status is then 2."""
+    from nmrwidgets.io.reading import read
+
+    status, seen = 0, set()
+    for path in paths:
+        try:
+            spectrum = read(path)
+            # A wildcard gives both halves of a CSV pair.
+            if (key := (path.resolve().parent, frozenset(spectrum.files))) not in seen:
+                seen.add(key)
+                handle(spectrum)
+        except InputError as error:
+            named = str(error) if path.name in str(error) else f"{path.name}: {error}"
+            print(f"nmrwidgets: {named}", file=sys.stderr)
+            status = 2
+    return status
+
+
+def save_rows(path: Path | None, method: str, rows: "Sequence[Row]") -> None:
+    """Write the rows as an analysis file, if one was asked for."""
+    from nmrwidgets.records import analysis_file
+    from nmrwidgets.records.history import History
+
+    if path is not None and rows:
+        history = History(method)
+        for row in rows:
+            history.add(row)
+        analysis_file.save(history, path)
+
+
+def by_name(items: Sequence[str]) -> dict[str, str]:
+    """Split repeated ``NAME=VALUE`` arguments."""
+    for item in items:
+        if "=" not in item:
+            raise InputError(f"Write NAME=VALUE, not {item!r}.")
+    return dict(item.rsplit("=", 1) for item in items)
