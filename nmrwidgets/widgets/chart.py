@@ -28,6 +28,7 @@ class Chart:
         self._ticks = ticks
         self._scales = {"x": x_scale, "y": self.y_scale}
         self._lines: dict[str, Any] = {}
+        self._many: Any = None
         # Ranges and the pivot span the full height, whatever the intensities are.
         full = {"x": x_scale, "y": bqplot.LinearScale(min=0.0, max=1.0, allow_padding=False)}
         self._shade = bqplot.Lines(
@@ -66,12 +67,16 @@ class Chart:
         limits: Sequence[float] | None = None,
         *,
         steady: bool = False,
+        many: tuple[Array, Array, list[str]] | None = None,
     ) -> None:
         """Show these traces between ``limits``, or else so that they fill the height.
 
         With ``steady`` the axis stays while they still fit, which keeps a drag from jittering.
+        ``many`` holds rows of x and of y, and a colour for each, to draw underneath. NaN is a gap.
         """
-        self._scale(limits or self._limits([y for _, y in traces.values() if len(y)], steady))
+        heights = [y for _, y in traces.values()] + ([many[1].ravel()] if many else [])
+        heights = [y[~np.isnan(y)] for y in heights]
+        self._scale(limits or self._limits([y for y in heights if len(y)], steady))
         gone = [self._lines.pop(name) for name in list(self._lines) if name not in traces]
         for name, (x, y) in traces.items():
             if name not in self._lines:
@@ -80,7 +85,15 @@ class Chart:
                 for trait, value in {"x": x, "y": y, **styles[name]}.items():
                     if not np.array_equal(getattr(line, trait), value):
                         setattr(line, trait, value)
-        self.figure.marks = [self._shade, self._marker, *(self._lines[name] for name in traces)]
+        if many:
+            self._many = self._many or bqplot.Lines(scales=self._scales, stroke_width=1.0)
+            with self._many.hold_sync():
+                self._many.x, self._many.y, self._many.colors = many
+        elif self._many:
+            gone.append(self._many)
+            self._many = None
+        under = [self._shade, self._marker, *([self._many] if many else [])]
+        self.figure.marks = [*under, *(self._lines[name] for name in traces)]
         for line in gone:
             line.close()
 

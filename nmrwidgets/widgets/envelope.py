@@ -1,5 +1,7 @@
 """Reduce a trace to what a screen can show."""
 
+from typing import Any
+
 import numpy as np
 
 from nmrwidgets.core.arrays import Array
@@ -9,7 +11,7 @@ def envelope(x: Array, y: Array, low: float, high: float, bins: int) -> tuple[Ar
     """Return the lowest and highest point of each of ``bins`` stretches, in order, as float32.
 
     ``x`` is falling. Only the part from ``high`` to ``low`` is kept, with one point more on each
-    side so that the line reaches the edges.
+    side so that the line reaches the edges. NaN marks a gap in the line.
     """
     rising = x[::-1]
     first = max(len(x) - int(np.searchsorted(rising, high, "right")) - 1, 0)
@@ -19,7 +21,13 @@ def envelope(x: Array, y: Array, low: float, high: float, bins: int) -> tuple[Ar
         length = -(-len(x) // bins)
         whole = len(x) // length * length
         blocks, starts = y[:whole].reshape(-1, length), np.arange(0, whole, length)
-        kept = [starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1), [0, len(x) - 1]]
+        kept: list[Any] = []
+        if (gaps := np.isnan(y)).any():
+            edges = np.flatnonzero(gaps[1:] != gaps[:-1])
+            kept += [edges, edges + 1]
+            filled = y[np.maximum.accumulate(np.where(gaps, np.argmin(gaps), np.arange(len(y))))]
+            blocks = filled[:whole].reshape(-1, length)
+        kept += [starts + blocks.argmin(axis=1), starts + blocks.argmax(axis=1), [0, len(x) - 1]]
         if whole < len(x):
             kept.append([whole + y[whole:].argmin(), whole + y[whole:].argmax()])
         points = np.unique(np.concatenate(kept))

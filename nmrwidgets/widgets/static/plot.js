@@ -3,6 +3,7 @@ const TOOLS = {
   pan: ["Pan", "Drag to move. Shift and drag does so with any tool."],
   pivot: ["Pivot", "Click to set the pivot of the first-order phase."],
   range: ["Range", "Drag to add a range."],
+  peak: ["Add peak", "Click to add a peak, and drag its label to move it. Dragging elsewhere zooms."],
 };
 
 function render({ model, el }) {
@@ -20,13 +21,14 @@ function render({ model, el }) {
       legend.children[index]?.setAttribute("aria-pressed", !model.get("hidden").includes(name)));
   follow(model, ["legend"], () => {
     legend.replaceChildren(
-      ...model.get("legend").map(({ name, colour, line }) => {
+      ...model.get("legend").map(({ name, colour, line, ramp }) => {
         const toggle = () => {
           const hidden = model.get("hidden");
           set("hidden", hidden.includes(name) ? hidden.filter((other) => other !== name) : [...hidden, name]);
         };
         const swatch = h("i");
-        swatch.style.borderTop = `3px ${line} ${colour}`;
+        swatch.style.borderTop = `3px ${line ?? "solid"} ${colour ?? ramp[0]}`;
+        if (ramp) swatch.style.borderImage = `linear-gradient(to right, ${ramp.join(",")}) 1`;
         return button([swatch, name], toggle, { class: "nmrw-link", title: `Show or hide ${name}` });
       }),
     );
@@ -73,7 +75,8 @@ function render({ model, el }) {
   const waiting = setInterval(() => {
     if (!root()) return;
     clearInterval(waiting);
-    detach = attachGestures(root(), model, state);
+    const parts = [attachGestures(root(), model, state), attachMarkers(root(), model)];
+    detach = () => parts.forEach((stop) => stop());
   }, 30);
   return () => {
     clearInterval(waiting);

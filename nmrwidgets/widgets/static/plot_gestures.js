@@ -50,10 +50,11 @@ function attachGestures(root, model, state) {
   }
 
   let drag = null;
+  const clicks = [];
   const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
   const pointIn = (chart, event) => [clamp(event.clientX, chart.left, chart.right), clamp(event.clientY, chart.top, chart.bottom)];
   // A flat drag, or one on the residual, selects along the axis only.
-  const isBox = ({ chart, tool, start }, end) => tool === "zoom" && chart.main && Math.abs(end[1] - start[1]) > 20;
+  const isBox = ({ chart, tool, start }, end) => ["zoom", "peak"].includes(tool) && chart.main && Math.abs(end[1] - start[1]) > 20;
 
   on("pointerdown", (event) => {
     const chart = chartAt(event);
@@ -93,14 +94,22 @@ function attachGestures(root, model, state) {
     const wide = Math.abs(end[0] - start[0]) > 4;
     if (tool === "pivot") model.send({ step: "pivot", at: rounded(end[0]) });
     if (tool === "range" && wide) model.send({ step: "range", between: [rounded(start[0]), rounded(end[0])] });
-    if (tool === "zoom" && wide) {
+    if (tool === "peak" && !wide && chart.main) {
+      // The second click of a double click resets the view, and the first must then add nothing.
+      const at = Number(chart.toX(end[0]).toFixed(Math.min(20, chart.digits + 1)));
+      clicks.push(setTimeout(() => model.send({ step: "marker", at }), 300));
+    }
+    if (["zoom", "peak"].includes(tool) && wide) {
       const y = isBox(drag, end) ? rising([chart.toY(start[1]), chart.toY(end[1])]) : drag.view.y;
       show(rising([chart.toX(start[0]), chart.toX(end[0])]), y);
     }
   });
   on("lostpointercapture", () => ([drag, band.hidden] = [null, true]));
   on("pointerleave", () => state.report(""));
-  on("dblclick", (event) => chartAt(event) && setView(model, {}));
+  on("dblclick", (event) => {
+    clicks.splice(0).slice(-2).forEach(clearTimeout);
+    if (chartAt(event)) setView(model, {});
+  });
 
   on("wheel", (event) => {
     const chart = chartAt(event);
