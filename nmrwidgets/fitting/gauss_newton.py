@@ -26,7 +26,7 @@ def solve(
     values = problem.feasible(start)
     residual = problem.residual(values)
     loss, evaluations = problem.loss_of(residual), 1
-    damping, scale = 1e-6, np.zeros(len(free))
+    damping, scale = 1e-8, np.zeros(len(free))
     while len(free) and 0 < loss < np.inf:
         jacobian = problem.jacobian(values, free)
         weighted = jacobian

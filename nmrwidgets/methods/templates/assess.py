@@ -38,9 +38,14 @@ def assess(attempt: Attempt, settings: Settings) -> Outcome:
     estimates = tuple(_estimates(attempt, errors))
     misfit, small_misfit = doubts.misfit(attempt, errors)
     warnings = (
+        *doubts.about_signal(attempt),
         *doubts.about_solution(attempt, estimates, converged),
         *misfit,
-        *(doubts.about_baseline(attempt, errors) if converged else ()),
+        *(
+            doubts.about_baseline(attempt, errors, misfitted=bool(misfit or small_misfit))
+            if converged
+            else ()
+        ),
         *checks.about_spectra(model, values),
     )
     notes = [*_coverage(estimates, settings), *small_misfit]

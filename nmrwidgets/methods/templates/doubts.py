@@ -7,11 +7,12 @@ import numpy as np
 
 from nmrwidgets.fitting import gauss_newton
 from nmrwidgets.fitting.residuals import find_structure, quiet_noise
-from nmrwidgets.fitting.uncertainty import Errors
+from nmrwidgets.fitting.uncertainty import Errors, Noise
 from nmrwidgets.methods.templates.attempt import Attempt
 from nmrwidgets.methods.templates.model import Model
 from nmrwidgets.methods.templates.outcome import AT_BOUND, HELD, UNDETERMINED, Estimate
 
+_SEEN = 6.0  # standard errors; searching phases and shifts finds up to about 5 in noise alone
 # Sizes of a residual feature, against the mixture's tallest peak.
 _UNSEEN = 0.001  # interpolation alone leaves this much
 _SERIOUS = 0.01
@@ -99,28 +100,43 @@ def misfit(attempt: Attempt, errors: Errors) -> tuple[tuple[str, ...], tuple[str
     return (), (f"{text} That is small, but more than noise, so the error may be too low.",)
 
 
-def about_baseline(attempt: Attempt, errors: Errors) -> Iterator[str]:
-    """Scaling to unit sum takes a baseline for signal. See whether that changed the answer."""
+def about_signal(attempt: Attempt) -> Iterator[str]:
+    """Warn if the model does not stand clear of the noise, as for a blank or the wrong file."""
+    model, values = attempt.model, attempt.solution.values
+    shape = model.combination(values)
+    shape -= shape.mean()
+    data = model.mixture(values)
+    amount = float(data @ shape / (shape @ shape))
+    if abs(amount) * (shape @ shape) < _SEEN * Noise.estimate(data - amount * shape).along(shape):
+        yield (
+            f"The templates explain hardly anything in {model.inputs.mixture_name}, so the "
+            "fractions mean nothing. Check the spectrum, its role, its phase and the range."
+        )
+
+
+def about_baseline(attempt: Attempt, errors: Errors, *, misfitted: bool) -> Iterator[str]:
+    """Scaling to unit sum takes a baseline for signal. See whether that changed the answer.
+
+    A small offset shows in the errors. A large one spoils the fit, and those errors with it.
+    """
     model, problem, layout = attempt.model, attempt.problem, attempt.model.layout
-    values = attempt.solution.values
-    if errors.offset_share[layout.fractions].max() < 0.5 or model.scale(values) < 0:
+    values, scale = attempt.solution.values, model.scale(attempt.solution.values)
+    suspect = misfitted or errors.offset_share[layout.fractions].max() > 0.5
+    if model.free_scale or scale < 0 or not suspect:
         return
     relaxed = Model(model.inputs, model.grid, model.pivot, free_scale=True)
     start, lower, upper = values.copy(), problem.lower.copy(), problem.upper.copy()
-    start[layout.scale] = model.scale(values)
+    start[layout.scale] = scale
     lower[layout.scale :], upper[layout.scale :] = (0.0, -np.inf), np.inf
-    other = gauss_newton.solve(
-        replace(
-            problem, residual=relaxed.residual, jacobian=relaxed.jacobian, lower=lower, upper=upper
-        ),
-        start,
-        max_evaluations=30,
-        tolerance=1e-4,
-    ).values
-    noise = errors.standard * np.sqrt(1 - errors.offset_share)
-    excess = (np.abs(other - values) - np.maximum(4 * noise, 2e-4))[layout.fractions]
-    if excess.max() > 0:
-        index = int(np.argmin(np.where(excess > 0, values[layout.fractions], np.inf)))
+    freed = replace(
+        problem, residual=relaxed.residual, jacobian=relaxed.jacobian, lower=lower, upper=upper
+    )
+    other = gauss_newton.solve(freed, start, max_evaluations=30, tolerance=1e-4).values
+    mended = problem.loss_of(relaxed.residual(other) / scale) < attempt.solution.loss / 2
+    noise = 0.0 if mended else errors.standard * np.sqrt(1 - errors.offset_share)
+    changed = (np.abs(other - values) > np.maximum(4 * noise, 2e-4))[layout.fractions]
+    if changed.any():
+        index = int(np.argmin(np.where(changed, values[layout.fractions], np.inf)))
         yield (
             f"The answer depends on the baseline: with a free scale and offset, "
             f"{model.inputs.names[index]} is about {100 * other[index]:.2f} % instead of "

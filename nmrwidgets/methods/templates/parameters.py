@@ -80,6 +80,8 @@ def parameters_for(inputs: Inputs, settings: Settings) -> Parameters:
         lower[where], upper[where] = centre - limit, centre + limit
     for name, pair in settings.bounds.items():
         index = layout.index(name)
+        if index == layout.ph0 and pair != (None, None):
+            lower[index], upper[index] = -180.0, 180.0  # or a whole turn would evade one bound
         for bound, end in zip((lower, upper), pair, strict=True):
             if end is not None:
                 bound[index] = end / unit[index]
@@ -102,6 +104,13 @@ def parameters_for(inputs: Inputs, settings: Settings) -> Parameters:
     unused = np.zeros(size, bool)
     unused[[layout.ph0, layout.ph1]] = not np.iscomplexobj(inputs.mixture.y)
     unused[layout.scale :] = not settings.free_scale
+    for name in layout.names[layout.scale :]:
+        if not settings.free_scale and name in {
+            **settings.start,
+            **settings.fixed,
+            **settings.bounds,
+        }:
+            raise InputError(f"Setting the {name} needs a free scale (free_scale=True).")
     start[unused] = 0.0
     lower[held | unused] = upper[held | unused] = start[held | unused]
     _check_fractions(lower[layout.fractions], upper[layout.fractions])
