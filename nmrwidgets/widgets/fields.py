@@ -23,7 +23,8 @@ def parse_ranges(text: str) -> list[list[float]]:
     ranges = []
     plain = re.sub(r"(?<=\d)\s*–\s*(?=[-−\d])", " to ", text).replace("−", "-").replace("–", "-")
     for part in filter(None, map(str.strip, plain.replace("ppm", "").split(";"))):
-        if not (match := _RANGE.fullmatch(part)):
+        # In -40-80 the second hyphen could be a dash or a sign.
+        if not (match := _RANGE.fullmatch(part)) or re.fullmatch(r"-[\d.,]+-[\d.,]+", part):
             raise InputError(
                 f"{part!r} is not a range. Write it like this: -40 to -80; -100 to -120"
             )

@@ -130,10 +130,7 @@ class FilePicker(ipywidgets.VBox, ipywidgets.ValueWidget):
             self._notices.remove(item)
             if isinstance(item, Refusal):
                 for path in item.files:
-                    if (
-                        path.name == item.name
-                        or sum(isinstance(n, Refusal) for n in self._notices) == 0
-                    ):
+                    if path.name == item.name:
                         path.unlink(missing_ok=True)
             options = item.options if isinstance(item, Question) else ()
             chosen = [

@@ -110,3 +110,11 @@ def jupyterlab(folder):
         "--LabApp.extension_manager=readonly",
     ]
     return _listening(["jupyterlab", *flags], folder)
+
+
+def run_in_lab(page, address, notebook):
+    """Open a notebook in JupyterLab and run its first cell."""
+    page.goto(f"{address}doc/tree/{notebook}?token=test&reset")
+    page.locator(".jp-Notebook-ExecutionIndicator[data-status='idle']:visible").wait_for()
+    page.locator(".jp-Cell .cm-content:visible").first.click()
+    page.keyboard.press("Control+Enter")

@@ -60,6 +60,8 @@ class Controls:
         self._bindings: list[_Binding] = []
         self._errors = {section: ipywidgets.HTML() for section in ("main", "spectra", "bounds")}
         self.sliders: dict[str, FineSlider] = {}
+        # Fields whose text is not understood keep it, and block a fit, until it is mended.
+        self.mistakes: dict[Any, tuple[str, str]] = {}
 
         option = self._option
         mode = ModeToggle(
@@ -137,11 +139,16 @@ class Controls:
                 self._rebuild(shape)
             self._values = edits.values_of(options, shape.templates) if shape.templates else {}
             for binding in self._bindings:
-                setattr(binding.control, binding.trait, binding.get(options))
-            for message in self._errors.values():
-                message.value = ""
+                if binding.control not in self.mistakes:
+                    setattr(binding.control, binding.trait, binding.get(options))
+            self._show_mistakes()
         finally:
             self._quiet = False
+
+    def _show_mistakes(self) -> None:
+        for section, message in self._errors.items():
+            texts = [text for place, text in self.mistakes.values() if place == section]
+            message.value = "".join(map(error_html, texts))
 
     def set_from_plot(self, key: str, value: Any) -> None:
         """Take the pivot or the ranges from the plot, as if they had been typed."""
@@ -168,8 +175,10 @@ class Controls:
                 action, options = put(change.new)
                 options = Settings(**options).options()
             except InputError as error:
-                self._errors[self._sections.get(control, section)].value = error_html(str(error))
+                self.mistakes[control] = (self._sections.get(control, section), str(error))
+                self._show_mistakes()
                 return
+            self.mistakes.pop(control, None)
             dragged = isinstance(control, FineSlider) and trait == "value"
             self._changed(action, options, control if dragged else None)
 
@@ -193,7 +202,7 @@ class Controls:
 
     def _rebuild(self, shape: Shape) -> None:
         """Make the controls that depend on the templates."""
-        self._shape, self.sliders = shape, {}
+        self._shape, self.sliders, self.mistakes = shape, {}, {}
         del self._bindings[self._fixed_bindings :]
         self._range.description = f"Ranges ({shape.unit})"
         self._pivot.description = f"Pivot ({shape.unit})"

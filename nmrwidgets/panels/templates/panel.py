@@ -109,6 +109,8 @@ class TemplatePanel(Panel):
         return edits.for_spectra(self._row.settings, names)
 
     def _compute(self, row: Row, progress: Progress) -> TemplateFit:
+        for _, message in list(self._controls.mistakes.values()):
+            raise InputError(message)
         return fit_templates(*roles.cast(row.inputs), **row.settings, progress=progress)
 
     def _record(self, result: TemplateFit) -> tuple[Mapping[str, Any], str]:
@@ -128,6 +130,8 @@ class TemplatePanel(Panel):
         self._drawing = True
         try:
             options = row.settings if result is None else edits.after_fit(row.settings, result)
+            if not adjusting and not row.action.endswith("failed"):
+                self._controls.mistakes.clear()
             self._controls.show(options, _shape(row.inputs))
             self._plot.ranges = tuple(map(tuple, options["ppm_range"]))
             if result is None:
