@@ -1,0 +1,1 @@
+"""How many species are in a diffusion experiment, and what are their spectra?"""

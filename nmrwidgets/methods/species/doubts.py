@@ -1,0 +1,54 @@
+"""Reasons to doubt a count."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from nmrwidgets.core.arrays import Array
+from nmrwidgets.methods.species.decays import Fit
+from nmrwidgets.methods.species.inputs import Inputs, listed
+
+_LARGE_GAIN_ERROR = 0.04
+_LARGE_MISFIT = 3.0
+
+
+def about_lhfer(above: Array) -> Iterator[str]:
+    """Report eigenvectors above the threshold that do not follow on from the first."""
+    numbers = np.flatnonzero(above) + 1
+    if len(numbers) and numbers[-1] != len(numbers):
+        yield (
+            f"LHFER picks eigenvectors that are not consecutive from the first ({listed(numbers)}), "
+            "a sign of drift or noise."
+        )
+
+
+def misfit_of(fit: Fit) -> float:
+    """Return the root mean square residual, as a multiple of the noise and the tolerance."""
+    return float(np.sqrt(np.mean(fit.residual**2)))
+
+
+def about_model(inputs: Inputs, fit: Fit) -> Iterator[str]:
+    """Report that the series is not a sum of decays."""
+    if (odd := np.abs(fit.gains) > _LARGE_GAIN_ERROR).any():
+        worst = int(np.argmax(np.abs(fit.gains)))
+        yield (
+            f"Step {inputs.numbers[worst]} is off the decay by {abs(fit.gains[worst]):.0%}"
+            + (f", and {odd.sum() - 1} more by over 4%" if odd.sum() > 1 else "")
+            + ". Leave out a bad step; if there are many, check the b values and for convection."
+        )
+    if misfit_of(fit) > _LARGE_MISFIT:
+        yield (
+            f"The decays leave {misfit_of(fit):.0f} times the expected residual, so the count is "
+            "unreliable. Check the b values, the phase and the baseline."
+        )
+
+
+def about_rates(rates: Array, b: Array) -> Iterator[str]:
+    """Report species that the gradients do not suit."""
+    if rates.min() < 0.3:
+        yield (
+            "One component falls by less than a quarter. It may be a baseline or an artefact; if "
+            "it is a species, it needs stronger gradients."
+        )
+    if rates.max() * (np.unique(b)[2] - b.min()) / b.max() > 4:
+        yield "One component is gone by the third step. It needs weaker gradients, or leaving out."

@@ -1,0 +1,68 @@
+"""From fits with ever more decays to a count. The demands were set on simulated series."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nmrwidgets.core.arrays import Array
+from nmrwidgets.methods.species.decays import Fit
+
+
+@dataclass(frozen=True)
+class Demands:
+    """What a further decay has to show.
+
+    Attributes:
+        fall: The fall in misfit, as a multiple of what chance would give.
+        apart: The ratio of its D to its neighbour's.
+        share: Its share of the peak in which it is strongest.
+        alike: The most that its spectrum may resemble its neighbour's, as a cosine: if their D
+            are near, and if they are not.
+    """
+
+    fall: float
+    apart: float
+    share: float
+    alike: tuple[float, float]
+
+
+STRICT = Demands(fall=3.0, apart=1.25, share=0.5, alike=(0.7, 0.9))
+USUAL = Demands(fall=0.6, apart=1.12, share=0.2, alike=(0.8, 0.97))
+LENIENT = Demands(fall=0.25, apart=1.06, share=0.03, alike=(0.97, 1.0))
+_NEAR = 1.5
+_CLEAR = 5.0  # an amplitude, in standard deviations of one step
+
+
+def fall_in_misfit(before: float, fit: Fit) -> float:
+    """Return the fall from the cost ``before``, over what one more amplitude a peak would give."""
+    steps, peaks = fit.residual.shape
+    freedom = max(steps * peaks - np.count_nonzero(fit.amplitudes) - len(fit.rates), 1)
+    return float((before - fit.cost) / (peaks + 10) / max(fit.cost / freedom, 1.0))
+
+
+def species_in(fit: Fit, demands: Demands) -> Array:
+    """Return the rates that remain when close or alike decays are merged and slight ones dropped."""
+    sizes = fit.amplitudes * fit.curves[0][:, None]
+    total = np.maximum(sizes.sum(axis=0), 1e-30)
+    groups = [(rate, size) for rate, size in zip(fit.rates, sizes, strict=True) if size.any()]
+    while len(groups) > 1:
+        rates, spectra = (np.array(part) for part in zip(*groups, strict=True))
+        units = spectra / np.linalg.norm(spectra, axis=1, keepdims=True)
+        ratios = rates[1:] / rates[:-1]
+        alike = (units[1:] * units[:-1]).sum(axis=1) > np.where(ratios < _NEAR, *demands.alike)
+        same = alike | (ratios < demands.apart)
+        if not same.any():
+            break
+        at = int(np.argmin(np.where(same, ratios, np.inf)))
+        pair = slice(at, at + 2)
+        mean = np.average(rates[pair], weights=spectra[pair].sum(axis=1))
+        groups[pair] = [(mean, spectra[pair].sum(axis=0))]
+    shares = [np.where(size > _CLEAR, size / total, 0).max() for _, size in groups]
+    kept = [rate for (rate, _), share in zip(groups, shares, strict=True) if share >= demands.share]
+    return np.array(kept or [max(groups, key=lambda group: group[1].sum())[0]] if groups else [])
+
+
+def choose(fits: list[Fit], falls: list[float], demands: Demands) -> Array:
+    """Return the species' rates, from the last fit that was a real improvement."""
+    real = [fit for fit, fall in zip(fits, falls, strict=True) if fall >= demands.fall]
+    return species_in(real[-1], demands) if real else np.zeros(0)
