@@ -16,11 +16,13 @@ def solve(
     *,
     max_evaluations: int = 1500,
     tolerance: float = 1e-8,
+    rival: float = np.inf,
     progress: Progress = silent,
 ) -> Solution:
     """Descend from ``start`` until a step promises less than ``tolerance`` of the loss.
 
-    The L1 loss is minimised by reweighting the squares at each step.
+    The L1 loss is minimised by reweighting the squares at each step. A least-squares descent gives
+    up once twice what a step promises would not take it below the loss ``rival``.
     """
     free = problem.free
     values = problem.feasible(start)
@@ -49,7 +51,8 @@ def solve(
             promised = -(2 * gradient + hessian @ step) @ step
             if promised <= tolerance * loss or damping > 1e12:
                 return Solution(values, loss, evaluations, converged=True)
-            if evaluations >= max_evaluations:
+            hopeless = problem.loss == "l2" and loss - 2 * promised > rival
+            if evaluations >= max_evaluations or hopeless:
                 return Solution(values, loss, evaluations, converged=False)
             trial, trial_residual, trial_loss, used = _advance(problem, values, free, step)
             evaluations += used

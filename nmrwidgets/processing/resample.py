@@ -21,10 +21,9 @@ class Interpolant:
 
     def slope(self, points: Array, y: Array | None = None) -> Array:
         """Return the derivative of the interpolated values along the axis."""
-        slopes = np.append(np.diff(self.y if y is None else y) / self._spacing, 0.0)
-        last = len(self.x) - 1
-        segment = np.interp(-points, self._rising, self._indices, left=last)
-        values: Array = slopes[segment.astype(np.intp)]
+        slopes = self._slopes if y is None else np.append(np.diff(y) / self._spacing, 0.0)
+        segment = np.interp(-points, self._rising, self._indices, left=len(self.x) - 1)
+        values: Array = slopes.take(segment.astype(np.intp))
         return values
 
     def means(self, edges: Array) -> Array:
@@ -35,6 +34,10 @@ class Interpolant:
     @cached_property
     def _spacing(self) -> Array:
         return np.diff(self.x)
+
+    @cached_property
+    def _slopes(self) -> Array:
+        return np.append(np.diff(self.y) / self._spacing, 0.0)
 
     @cached_property
     def _indices(self) -> Array:

@@ -41,11 +41,7 @@ def assess(attempt: Attempt, settings: Settings) -> Outcome:
         *doubts.about_signal(attempt),
         *doubts.about_solution(attempt, estimates, converged),
         *misfit,
-        *(
-            doubts.about_baseline(attempt, errors, misfitted=bool(misfit or small_misfit))
-            if converged
-            else ()
-        ),
+        *(doubts.about_baseline(attempt, errors, misfitted=bool(misfit)) if converged else ()),
         *checks.about_spectra(model, values),
     )
     notes = [*_coverage(estimates, settings), *small_misfit]
