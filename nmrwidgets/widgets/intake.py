@@ -63,18 +63,31 @@ def take_in(
 ) -> list[Outcome]:
     """Load what is unambiguous, and ask about the rest."""
     source = _Source(paths, root, upload)
+    groups = {
+        group: list(_from_group(group, list(members), series))
+        for group, members in groupby(source.found, lambda found: found.group)
+    }
+    spare = () if upload is None else _spare_files(paths, groups)
     outcomes: list[Outcome] = []
-    for group, members in groupby(source.found, lambda found: found.group):
-        for outcome in _from_group(group, list(members), series):
+    for group, made in groups.items():
+        for outcome in made:
+            if isinstance(outcome, Refusal) and any(path.name == group for path in spare):
+                outcome = replace(outcome, files=spare)
             outcomes.append(
                 outcome if isinstance(outcome, Data) else replace(outcome, source=source)
             )
-    if upload is not None:
-        used = {file.name for item in outcomes if isinstance(item, Data) for file in item.files}
-        asked = {item.name for item in outcomes if isinstance(item, Question)}
-        spare = tuple(path for path in paths if path.is_file() and path.name not in used | asked)
-        outcomes = [replace(o, files=spare) if isinstance(o, Refusal) else o for o in outcomes]
     return outcomes
+
+
+def _spare_files(paths: Sequence[Path], groups: dict[str, list[Outcome]]) -> tuple[Path, ...]:
+    """Return the loose files that gave nothing, and that a later upload might complete."""
+    used = set()
+    for group, outcomes in groups.items():
+        for outcome in outcomes:
+            if not isinstance(outcome, Refusal):
+                used |= {group, *(Path(file.name).name for file in getattr(outcome, "files", ()))}
+    loose = (path for path in paths if path.is_file() and path.suffix.lower() != ".zip")
+    return tuple(path for path in loose if path.name not in used)
 
 
 def _from_group(group: str, members: list[Found], series: bool) -> Iterator[Outcome]:

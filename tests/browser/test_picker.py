@@ -81,9 +81,8 @@ def test_every_reference_format(page, address, reference_data):
         page.locator("input[webkitdirectory]").set_input_files(formats / folder)
         expect(page.locator(".nmrw-item")).to_have_count(44 + count)
     refused = page.locator(".nmrw-item-error")
-    expect(refused).to_contain_text(
-        [re.compile("true 2D"), re.compile("stick|peak"), re.compile("fid")]
-    )
+    for name, cause in (("cosy", "true 2D"), ("pktab1", "stick|peak"), ("missing.fid", "no .?fid")):
+        expect(refused.filter(has_text=name)).to_contain_text(re.compile(cause))
     expect(refused).to_have_count(3)
     for name, options in (("compound", 5), ("nanalysis-t1-series", 8), ("inversionRecovery2D", 10)):
         question = page.locator(".nmrw-item-question", has_text=name).first

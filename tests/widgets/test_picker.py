@@ -75,6 +75,15 @@ def test_a_dismissed_half_is_not_paired_later():
     assert picker.value == ()
 
 
+def test_a_waiting_file_does_not_bring_loaded_ones_back(tmp_path):
+    with zipfile.ZipFile(tmp_path / "z.zip", "w") as archive:
+        archive.writestr("one.csv", TABLE)
+    picker = FilePicker(root=None)
+    picker._receive(batch_of({"z.zip": (tmp_path / "z.zip").read_bytes(), "junk.bin": b"\0\1"}))
+    picker._receive(batch_of({"two.csv": TABLE}))
+    assert rows(picker) == [("data", "one"), ("data", "two"), ("error", "junk.bin")]
+
+
 def test_a_bad_file_is_listed_beside_the_good_ones():
     picker = FilePicker(root=None)
     picker._receive(batch_of({"good.csv": TABLE, "nan.csv": TABLE.replace(b"5", b"NaN")}))
