@@ -11,7 +11,7 @@ from nmrwidgets.io.experiment import members, title_in
 from nmrwidgets.io.parameters import Parameters, read_text
 
 _RAW = ("acqus", "fid")
-_RAW_SERIES = ("acqus", "acqu2s", "acqu3s", "ser", "pulseprogram", *LISTS)
+_RAW_SERIES = ("acqus", "acqu2s", "acqu3s", "ser", "pulseprogram", "diff.xml", *LISTS)
 _PROCESSED = ("procs", "1r", "1i", "title")
 _PROCESSED_SERIES = ("procs", "proc2s", "2rr", "2ir", "2ii", "title", "auditp.txt")
 

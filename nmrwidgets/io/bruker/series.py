@@ -7,6 +7,7 @@ from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.spectrum import SpectrumSeries
 from nmrwidgets.io.bruker.binary import read_processed, read_raw, row_bytes
 from nmrwidgets.io.bruker.conversion import magnitude_mode, make_fid, ppm_axis, processing_steps
+from nmrwidgets.io.bruker.diffusion import with_b_values
 from nmrwidgets.io.bruker.files import Experiment
 from nmrwidgets.io.bruker.lists import LISTS, row_steps
 from nmrwidgets.io.experiment import TWO_DIMENSIONAL, as_fids, noting_stop, recorded_rows, true_2d
@@ -53,7 +54,7 @@ def load_series(experiment: Experiment) -> SpectrumSeries:
         processing=processing_steps(acqus, procs),
         **experiment.fields(acqus, procs),
     )
-    return noting_stop(series, planned)
+    return noting_stop(with_b_values(experiment, series), planned)
 
 
 def load_series_fids(experiment: Experiment, first: int | None = None) -> SpectrumSeries:
@@ -74,7 +75,7 @@ def load_series_fids(experiment: Experiment, first: int | None = None) -> Spectr
     )
     steps, unit = _steps(experiment, len(fids))
     series = series_from_fids(fids, steps, step_unit=unit, **experiment.fields(acqus, procs))
-    return noting_stop(series, planned)
+    return noting_stop(with_b_values(experiment, series), planned)
 
 
 def complete_rows(experiment: Experiment) -> int:

@@ -5,7 +5,6 @@ from scipy.special import fdtrc
 
 from nmrwidgets.core.arrays import Array
 
-LEFT_OUT = ("RESO", "OPALS", "NPFPCA", "morphological score")
 _TRIALS, _AUGMENTATION = 100, 0.015
 
 

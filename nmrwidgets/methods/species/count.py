@@ -21,7 +21,7 @@ from nmrwidgets.methods.species.single import peak_decays
 
 LEAST_STEPS = 6
 _LEAST_FOR_LHFER = 8
-_CROWDED = 3.5  # among three species within this ratio of D, a fourth can hide
+_CROWDED = 5.0  # among three species within this ratio of D, a fourth can hide
 _IN_DECAYS = 0.9
 
 
@@ -169,7 +169,8 @@ def _by_decays(
     smooth = above & (np.array(outcome.decay_shares) > _IN_DECAYS)
     if trouble or crowded or smooth[: count + 1].sum() > count:
         counts.append(count + 1)
-    low, high = max(min(counts), 1), max(counts)
+    # Where the species are few, any number of slight decays only shows that one may be missing.
+    low, high = max(min(counts), 1), min(max(counts), count + 1 + (count > 3))
     warnings = [*outcome.warnings, *trouble, *doubts.about_rates(rates, b)]
     if low < high:
         warnings.append(f"The count is not certain: {low} to {high} species are plausible.")
@@ -187,7 +188,7 @@ def _by_decays(
         count=count,
         plausible=(low, high),
         basis="decays",
-        reason=_reason(count, len(used.rates), trials),
+        reason=_reason(count, trials),
         trials=trials,
         rates=tuple(rates.tolist()),
         peaks=peak_decays(inputs, b, peaks, noise) if inputs.absolute else (),
@@ -196,12 +197,12 @@ def _by_decays(
     return Counted(outcome, data, tuple(fits))
 
 
-def _reason(count: int, used: int, trials: tuple[Trial, ...]) -> str:
-    text = "One decay fits the peaks"
-    if used > 1:
-        text = f"{used} decays fit the peaks better than {used - 1}"
-    if len(trials) > used:
-        text += f", and {used + 1} do not improve on that"
-    if count < used:
-        text += f". Only {count} of them can be told apart by D and spectrum"
+def _reason(count: int, trials: tuple[Trial, ...]) -> str:
+    text = "One decay accounts for the peaks"
+    if count > 1:
+        text = f"The peaks need {count} decays that differ in D and in spectrum"
+    if further := trials[count:]:
+        helps = any(trial.fall >= rule.USUAL.fall for trial in further)
+        text += "; more fit better, but are too slight or too alike to be species" * helps
+        text += "; one more does not improve the fit" * (not helps)
     return f"{text}."

@@ -26,7 +26,7 @@ class Decays:
     Attributes:
         b: Scaled to end at 1.
         z: One row per step and one column per peak.
-        faults: For each kind of fault, what one of the usual size would add to ``z``.
+        faults: For gain, shift, phase and baseline, what one of the usual size would add to ``z``.
         weights: What the sums were multiplied by.
     """
 
@@ -170,7 +170,9 @@ def normal_equations(data: Decays, fit: Fit) -> tuple[Array, Array]:
     first, size = count + 1, count + 1 + kinds * steps
     flat, normal = dense.reshape(first, -1), np.zeros((size, size))
     normal[:first, :first] = flat @ flat.T
-    by_step = data.faults.transpose(1, 0, 2)
+    faults = data.faults.copy()
+    faults[:1] = _GAIN * _curves(exponent, fit.spread) @ fit.amplitudes
+    by_step = faults.transpose(1, 0, 2)
     mixed = (by_step @ dense.transpose(1, 2, 0)).transpose(1, 0, 2).reshape(-1, first)
     normal[first:, :first], normal[:first, first:] = mixed, mixed.T
     places = first + np.arange(kinds) * steps + np.arange(steps)[:, None]
@@ -179,21 +181,25 @@ def normal_equations(data: Decays, fit: Fit) -> tuple[Array, Array]:
     # What the amplitudes would take up of each change.
     taken = np.empty((columns, count, size))
     taken[:, :, :first] = (fit.curves.T @ dense).transpose(2, 1, 0)
-    taken[:, :, first:] = (
-        np.tile(fit.curves.T, kinds) * data.faults.reshape(-1, columns).T[:, None, :]
-    )
+    taken[:, :, first:] = np.tile(fit.curves.T, kinds) * faults.reshape(-1, columns).T[:, None, :]
     normal -= taken.reshape(-1, size).T @ (fit.inverses @ taken).reshape(-1, size)
     normal[count, count] += _USUAL_SPREAD**-2
-    by_fault = (data.faults * fit.residual).sum(axis=2) - fit.errors
+    by_fault = (faults * fit.residual).sum(axis=2) - fit.errors
     gradient = np.append(flat @ fit.residual.ravel(), by_fault)
     gradient[count] -= fit.spread / _USUAL_SPREAD**2
     return normal, gradient
 
 
+def _curves(exponent: Array, spread: float) -> Array:
+    """Average exp(-b D) over a gamma distribution of b with the relative variance ``spread``."""
+    return np.asarray(np.exp(-np.log1p(spread * exponent) / spread if spread > 1e-9 else -exponent))
+
+
 def _evaluate(data: Decays, rates: Array, spread: float, errors: Array) -> Fit:
-    exponent = np.outer(data.b, rates)
-    curves = np.exp(-np.log1p(spread * exponent) / spread if spread > 1e-9 else -exponent)
-    z = data.z - np.einsum("ki,kip->ip", errors, data.faults)
+    curves = _curves(np.outer(data.b, rates), spread)
+    # The gain scales the model. Scaling the data instead would reward a fit for shrinking them.
+    curves *= 1 + _GAIN * errors[:1].sum(axis=0)[:, None]
+    z = data.z - np.einsum("ki,kip->ip", errors[1:], data.faults[1:])
     amplitudes, inverses = non_negative(curves, z)
     residual = z - curves @ amplitudes
     cost = np.vdot(residual, residual) + np.vdot(errors, errors) + (spread / _USUAL_SPREAD) ** 2

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.methods.species.decays import Fit
@@ -29,12 +30,18 @@ def misfit_of(fit: Fit) -> float:
 
 def about_model(inputs: Inputs, fit: Fit) -> Iterator[str]:
     """Report that the series is not a sum of decays."""
-    if (odd := np.abs(fit.gains) > _LARGE_GAIN_ERROR).any():
-        worst = int(np.argmax(np.abs(fit.gains)))
+    gains = fit.gains
+    neighbours = sliding_window_view(np.pad(gains, 2, "reflect"), 5)
+    jumps = np.abs(gains - np.median(neighbours, axis=1))
+    if jumps.max() > _LARGE_GAIN_ERROR:
         yield (
-            f"Step {inputs.numbers[worst]} is off the decay by {abs(fit.gains[worst]):.0%}"
-            + (f", and {odd.sum() - 1} more by over 4%" if odd.sum() > 1 else "")
-            + ". Leave out a bad step; if there are many, check the b values and for convection."
+            f"Step {inputs.numbers[np.argmax(jumps)]} is out of line with its neighbours. Leave "
+            "it out, or check its b value."
+        )
+    elif np.abs(gains).max() > _LARGE_GAIN_ERROR:
+        yield (
+            f"All peaks depart from exponential decay together, by up to {np.abs(gains).max():.0%}. "
+            "Wrong b values, convection or species that overlap completely would do that."
         )
     if misfit_of(fit) > _LARGE_MISFIT:
         yield (

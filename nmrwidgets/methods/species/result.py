@@ -14,7 +14,7 @@ from nmrwidgets.methods.species.lhfer import principal_axes
 from nmrwidgets.methods.species.outcome import Outcome
 from nmrwidgets.methods.species.settings import Settings
 
-METHOD = "species"
+METHOD, SERIES = "species", "series"
 UNIT, D_UNIT = 1e-10, "10⁻¹⁰ m²/s"
 Table = tuple[tuple[str, ...], list[tuple[str, ...]]]
 
@@ -89,7 +89,12 @@ class SpeciesCount:
         return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="peak"), columns)
 
     def to_frame(self) -> pd.DataFrame:
-        """Return each eigenvector's share of the variance, its LHFER and its share in decays."""
+        """Return ``components``."""
+        return self.components
+
+    @property
+    def components(self) -> pd.DataFrame:
+        """Each eigenvector's share of the variance, its LHFER, and its share in decays."""
         outcome = self._outcome
         columns = {
             "variance": outcome.eigenvalues,
@@ -155,6 +160,16 @@ def evidence_table(result: SpeciesCount) -> Table:
     heading = f"Trial D ({D_UNIT})" if inputs.absolute else "D × largest b"
     needed = f"Fall in misfit (needs {rule.USUAL.fall:g})"
     return ("Decays", heading, "Residual / expected", needed, "Verdict"), rows
+
+
+def comparison_table(result: SpeciesCount) -> Table:
+    """Return the counts of all methods as people read them."""
+    counts = result.compare()
+    rows: list[tuple[str, ...]] = [
+        (str(method), "cannot tell" if pd.isna(count) else str(count))
+        for method, count in counts.items()
+    ]
+    return ("Method", "Count"), [*rows, ("RESO, OPALS, NPFPCA, MS", "not implemented")]
 
 
 def count_in_words(outcome: Outcome) -> str:
