@@ -19,6 +19,8 @@ CASES = {
     "50 %, first point's noise not halved": ([0.5, 0.5], {"first": 1.0}, {}),
     "10 %, three templates": ([0.6, 0.3, 0.1], {}, {}),
     "0.5 %, near the detection limit": ([0.995, 0.005], {}, {}),
+    "absent, templates as noisy as the mixture": ([1.0, 0.0], {"template_noise": 0.004}, {}),
+    "5 %, templates thrice as noisy": ([0.95, 0.05], {"template_noise": 0.012}, {}),
     "absent": ([1.0, 0.0], {}, {}),
 }
 

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.fitting import gauss_newton
 from nmrwidgets.fitting.uncertainty import Errors, standard_errors
-from nmrwidgets.methods.templates import checks, doubts
+from nmrwidgets.methods.templates import attenuation, checks, doubts
 from nmrwidgets.methods.templates.attempt import Attempt
 from nmrwidgets.methods.templates.outcome import (
     AT_BOUND,
@@ -35,13 +36,15 @@ def assess(attempt: Attempt, settings: Settings) -> Outcome:
     converged = solution.converged
     if settings.solver != "gauss-newton":
         converged = _at_minimum(attempt, errors)
-    estimates = tuple(_estimates(attempt, errors))
+    bias = attenuation.noise_bias(attempt)
+    estimates = tuple(_estimates(attempt, errors, bias))
     misfit, small_misfit = doubts.misfit(attempt, errors)
     warnings = (
         *doubts.about_signal(attempt),
         *doubts.about_solution(attempt, estimates, converged),
         *misfit,
         *(doubts.about_baseline(attempt, errors, misfitted=bool(misfit)) if converged else ()),
+        *attenuation.about_bias(attempt, bias, errors.standard),
         *checks.about_spectra(model, values),
     )
     notes = [*_coverage(estimates, settings), *small_misfit]
@@ -74,14 +77,14 @@ def _at_minimum(attempt: Attempt, errors: Errors) -> bool:
     return bool(onward.loss > 0.99 * found.loss and (moved <= errors.standard[fractions] / 4).all())
 
 
-def _estimates(attempt: Attempt, errors: Errors) -> Iterator[Estimate]:
+def _estimates(attempt: Attempt, errors: Errors, bias: Array) -> Iterator[Estimate]:
     model, problem, values = attempt.model, attempt.problem, attempt.solution.values
     layout, inputs = model.layout, model.inputs
     free = np.isin(np.arange(len(values)), problem.free)
     # Linear interpolation smooths noise most between points, which pulls a shift towards there.
     extra = np.zeros(len(values))
     extra[layout.shifts] = model.spacing / np.sqrt(12)
-    extra[layout.fractions] = 1e-8  # rounding, for data without noise
+    extra[layout.fractions] = np.hypot(bias[layout.fractions], 1e-8)  # at least the rounding
     errors = replace(
         errors,
         standard=np.hypot(errors.standard, extra),

@@ -25,6 +25,15 @@ def test_an_absent_form_gets_an_upper_limit_and_is_seldom_detected():
         assert any("form 1 is not detected" in warning for warning in fit.warnings)
 
 
+def test_noisy_templates_do_not_conjure_up_a_form():
+    fits = [
+        nw.fit_templates(*blend([1, 0], noise=4e-3, template_noise=0.02, seed=s)) for s in range(30)
+    ]
+    assert np.mean([fit.fractions["form 1"] for fit in fits]) > 0.01  # the bias is real
+    assert sum(np.isfinite(fit.upper_limits["form 1"]) for fit in fits) >= 28
+    assert all(any("Noise in the templates" in w for w in fit.warnings) for fit in fits)
+
+
 def test_zero_filling_adds_no_information():
     fits = [nw.fit_templates(*blend([0.9, 0.1], noise=4e-3, size=size)) for size in (4096, 32768)]
     assert fits[1].standard_errors.tolist() == pytest.approx(
