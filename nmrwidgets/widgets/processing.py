@@ -11,6 +11,7 @@ from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.spectrum import Spectrum
 from nmrwidgets.processing.baseline import MAX_ORDER
 from nmrwidgets.processing.options import checked
+from nmrwidgets.processing.phase import repivot
 from nmrwidgets.processing.pipeline import process
 from nmrwidgets.processing.window import WINDOWS
 from nmrwidgets.widgets import assets
@@ -161,11 +162,16 @@ class ProcessingEditor(ipywidgets.VBox, ipywidgets.ValueWidget):
     def _update(self, change: Any) -> None:
         if self._quiet:
             return
-        fields, recipe = self._fields, {}
+        fields = self._fields
         self._quiet = True
         try:
             if change.owner in (fields["ph0"], fields["ph1"]):
                 fields["phasing"].value = ""  # go on by hand from the automatic phase
+            if change.owner is self._plot and fields["ph1"].value:
+                phases = fields["ph0"].value, fields["ph1"].value
+                fields["ph0"].value = round(
+                    repivot(self._source.x, *phases, change.old, change.new), 2
+                )
             recipe = self._recipe()
             result = process(self._source, **recipe) if recipe else self._source
             if recipe.get("phase") == "auto":

@@ -3,9 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from nmrwidgets.core.spectrum import Spectrum
 from nmrwidgets.methods.templates.inputs import MIXTURE
 from nmrwidgets.methods.templates.parameters import Layout
 from nmrwidgets.methods.templates.result import TemplateFit
+from nmrwidgets.processing.phase import repivot
 
 Options = Mapping[str, Any]
 
@@ -60,6 +62,18 @@ def holding(options: Options, templates: Sequence[str], name: str, held: bool) -
     }
     parts["fixed" if held else "start"][name] = value
     return {**options, **parts}
+
+
+def about_pivot(options: Options, mixture: Spectrum, old: float | None) -> Options:
+    """Change the zero-order phase so that moving the pivot from ``old`` leaves the plot as it is."""
+    given = {**options["start"], **options["fixed"]}
+    if not given.get("ph1") or "ph0" in options["bounds"]:
+        return options
+    tallest = float(mixture.x[abs(mixture.y).argmax()])
+    pivots = (tallest if pivot is None else pivot for pivot in (old, options["pivot"]))
+    return with_values(
+        options, {"ph0": repivot(mixture.x, given.get("ph0", 0), given["ph1"], *pivots)}
+    )
 
 
 def after_fit(options: Options, fit: TemplateFit) -> Options:

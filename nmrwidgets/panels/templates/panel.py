@@ -63,7 +63,7 @@ class TemplatePanel(Panel):
         self._roles_chosen = bool(given)
         self._preview: tuple[object, Preview] | None = None
         self._drawing = False
-        self._controls = Controls(self._adjust)
+        self._controls = Controls(self._edited)
         self._plot = SpectrumPlot()
         self._plot.observe(self._from_plot, ["pivot", "ranges"])
         spectra = DownloadButton(
@@ -121,6 +121,12 @@ class TemplatePanel(Panel):
 
     def _result_columns(self, record: Mapping[str, Any]) -> Mapping[str, Any]:
         return results.columns_of(record)
+
+    def _edited(self, action: str, options: Mapping[str, Any], drag: object) -> None:
+        old, new = self._row.settings["pivot"], options["pivot"]
+        if old != new and not roles.lacking(self._row.inputs):
+            options = edits.about_pivot(options, roles.cast(self._row.inputs)[0], old)
+        self._adjust(action, options, drag)
 
     def _from_plot(self, change: Any) -> None:
         if not self._drawing:

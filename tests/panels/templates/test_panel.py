@@ -72,6 +72,14 @@ def test_undo_redo_reset_and_restore(panel):
     assert len(panel.history) == 9
 
 
+def test_moving_the_pivot_leaves_the_phasing_as_it_is():
+    panel = nw.TemplatePanel(*blend([0.8, 0.2], ph0=30, ph1=200))
+    fitted = panel.run().spectra()["mixture"]
+    panel._plot.pivot = 20.0
+    panel._controls.modes[0].value = "fixed"
+    assert np.allclose(panel.run().spectra()["mixture"], fitted, atol=1e-3 * fitted.max())
+
+
 def test_an_analysis_resumes_whole(panel, tmp_path):
     fit = panel.run()
     panel.review(2, comment="=cmd", approved=True)
