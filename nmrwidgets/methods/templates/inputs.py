@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,8 @@ from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.limits import MAX_POINTS, check_limit
 from nmrwidgets.core.spectrum import Spectrum
+from nmrwidgets.fitting.alignment.compared import Compared
+from nmrwidgets.fitting.ranges import within
 from nmrwidgets.methods.templates.settings import Settings
 from nmrwidgets.processing.lineshape import broaden_and_fill, line_width
 from nmrwidgets.processing.resample import Interpolant
@@ -21,68 +22,16 @@ _LEAST_POINTS = 16
 
 
 @dataclass(frozen=True, eq=False)
-class Inputs:
+class Inputs(Compared):
     """Spectra that are ready to fit.
 
     Attributes:
-        spectra: The mixture and then the templates, as given.
-        names: A distinct name for each template.
-        mixture: Its intensities, divided by ``intensity``.
-        templates: Their real parts, with the tallest point at 1.
-        intensity: The mixture's tallest point.
-        widths: The typical line width of each template.
+        intensity: The mixture's tallest point, by which it was divided.
         filling: The largest zero-filling factor that was applied.
     """
 
-    spectra: tuple[Spectrum, ...]
-    names: tuple[str, ...]
-    mixture: Interpolant
-    templates: tuple[Interpolant, ...]
     intensity: float
-    widths: tuple[float, ...]
     filling: float
-
-    @property
-    def mixture_name(self) -> str:
-        """What messages call the mixture."""
-        return self.spectra[0].name or MIXTURE
-
-    @property
-    def unit(self) -> str:
-        """The unit of every axis."""
-        return self.spectra[0].unit
-
-    @cached_property
-    def tallest(self) -> float:
-        """Where the mixture's magnitude is greatest: the default pivot."""
-        return float(self.mixture.x[np.argmax(np.abs(self.mixture.y))])
-
-    def ends(self, shifts: Array) -> Array:
-        """Return the tops and the bottoms of all axes, once shifted (mixture first)."""
-        ends = np.array([curve.x[[0, -1]] for curve in (self.mixture, *self.templates)])
-        shifted: Array = ends.T + np.append(shifts, 0)
-        return shifted
-
-    def span(self, shifts: Array) -> tuple[float, float]:
-        """Return the top and bottom of what all spectra cover, once shifted.
-
-        As published, the grid is the last template's. It keeps its ends unless a shift uncovers
-        more than a thousandth of it; up to there, a spectrum's end value continues.
-        """
-        tops, bottoms = self.ends(shifts)
-        if tops.min() <= bottoms.max():
-            names = (self.mixture_name, *self.names)
-            listed = " and ".join(
-                f"{names[at]} covers {tops[at]:.5g} to {bottoms[at]:.5g} {self.unit}"
-                for at in sorted((int(tops.argmin()), int(bottoms.argmax())))
-            )
-            raise InputError(f"The spectra do not overlap: {listed}. Check their referencing.")
-        top, bottom = tops.min(), bottoms.max()
-        slack = (top - bottom) / 1000
-        return (
-            float(tops[-1] if tops[-1] - top <= slack else top),
-            float(bottoms[-1] if bottom - bottoms[-1] <= slack else bottom),
-        )
 
     def grid(self, span: Sequence[float], ranges: Sequence[Sequence[float]]) -> Array:
         """Return the last template's points that lie in ``span`` and in one of the ranges."""
@@ -100,14 +49,6 @@ class Inputs:
                 f"The fitted range holds only {len(x)} points and needs {least}: {covered}."
             )
         return x
-
-
-def within(x: Array, ranges: Sequence[Sequence[float]]) -> Array:
-    """Mark the points that lie in any (top, bottom) range; all of them if there is none."""
-    inside = np.full(len(x), not ranges)
-    for top, bottom in ranges:
-        inside |= (x <= top) & (x >= bottom)
-    return inside
 
 
 def template_names(templates: Iterable[Spectrum]) -> tuple[str, ...]:
@@ -179,7 +120,7 @@ def prepare(
         heights.append(float(np.abs(y).max()))
         curves.append(Interpolant(x, y / heights[-1]))
     curves = [_in_step(curve, curves[-1].x) for curve in curves]
-    return Inputs(spectra, names, curves[0], tuple(curves[1:]), heights[0], widths, max(factors))
+    return Inputs(spectra, names, curves[0], tuple(curves[1:]), widths, heights[0], max(factors))
 
 
 def _needed_filling(x: Array, width: float) -> int:

@@ -1,4 +1,4 @@
-"""A binned, free-amplitude version of the model, cheap enough to search."""
+"""A binned, free-amplitude model of a mixture, cheap enough to search."""
 
 from collections.abc import Sequence
 
@@ -6,8 +6,9 @@ import numpy as np
 from scipy import fft
 
 from nmrwidgets.core.arrays import Array
-from nmrwidgets.methods.templates.inputs import Inputs, within
-from nmrwidgets.methods.templates.parameters import Layout
+from nmrwidgets.fitting.alignment.compared import Compared
+from nmrwidgets.fitting.alignment.places import Places
+from nmrwidgets.fitting.ranges import within
 from nmrwidgets.processing.phase import phase_ramp
 
 _BINS_PER_LINE = 4
@@ -18,14 +19,14 @@ class CoarseModel:
     """The mixture in fixed bins, against templates that move past it.
 
     The mixture is never interpolated here. That would smooth its noise by an amount that depends
-    on the shift, and dent the loss at every bin. Parameters stand as in ``Layout``, with free
+    on the shift, and dent the loss at every bin. Parameters stand as in ``Places``, with free
     amplitudes in place of fractions.
     """
 
     def __init__(
-        self, inputs: Inputs, pivot: float, start: Array, ranges: Sequence[Sequence[float]]
+        self, inputs: Compared, pivot: float, start: Array, ranges: Sequence[Sequence[float]]
     ) -> None:
-        self.inputs, self.layout = inputs, Layout(inputs.names)
+        self.inputs, self.layout = inputs, Places(len(inputs.names))
         shift = start[self.layout.mixture_shift]
         top, bottom = inputs.span(start[self.layout.shifts])
         if ranges:
