@@ -1,0 +1,1 @@
+"""Peak areas from complex lineshapes (Sokolenko et al., J. Magn. Reson. 2019, 298, 91)."""

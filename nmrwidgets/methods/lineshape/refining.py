@@ -1,0 +1,178 @@
+"""What the data decide: the regions, the degree of each baseline, and which peaks there are."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from nmrwidgets.fitting.progress import Progress, part_of
+from nmrwidgets.methods.lineshape import layout
+from nmrwidgets.methods.lineshape.inputs import Data
+from nmrwidgets.methods.lineshape.layout import ADDED, LISTED, NEIGHBOUR, Picks, Region, Seed
+from nmrwidgets.methods.lineshape.model import flat, ramp_of, spline_basis
+from nmrwidgets.methods.lineshape.multiplets import Multiplet
+from nmrwidgets.methods.lineshape.noise import Errors, errors_of
+from nmrwidgets.methods.lineshape.picking import Pick, pick_peaks
+from nmrwidgets.methods.lineshape.settings import Settings
+from nmrwidgets.methods.lineshape.solving import Solved, solve_region
+
+_TOP_DEGREE = 4
+_PRICE = 2.0  # in chi-squared, of a baseline coefficient: Akaike's criterion
+_NEW_PEAK = 40.0  # the chi-squared that a further peak has to gain
+_LEAST_MISFIT = 0.02  # of the model at that place; less is put down to an imperfect lineshape
+_MAX_ADDED = 50  # in a region
+
+
+def fit_regions(
+    seeds: Sequence[Seed], picks: Picks, data: Data, settings: Settings, progress: Progress
+) -> list[tuple[Solved, Errors]]:
+    """Fit all seeds. A first, rough fit measures the widths that the final regions depend on."""
+    regions = layout.regions_of(seeds, picks, data, settings)
+    before, measured = {seed.name: seed for seed in seeds}, []
+    rough = replace(settings, solver="gauss-newton")
+    for index, region in enumerate(regions):
+        stage = _share(progress, 0.0, 0.4, index, len(regions))
+        solved = solve_region(region, data, rough, _first_degree(settings), stage, rough=True)
+        measured += [_trusted(s, before[s.name]) for s in solved.seeds() if s.role != NEIGHBOUR]
+    regions = layout.regions_of(measured, picks, data, settings)
+    return [
+        _finished(region, data, settings, _share(progress, 0.4, 1.0, index, len(regions)))
+        for index, region in enumerate(regions)
+    ]
+
+
+def _share(progress: Progress, start: float, stop: float, index: int, count: int) -> Progress:
+    return part_of(part_of(progress, start, stop), index / count, (index + 1) / count)
+
+
+def _first_degree(settings: Settings) -> int:
+    if settings.baseline_degree is not None:
+        return settings.baseline_degree
+    return 3 if settings.baseline_knots else 2
+
+
+def _trusted(fitted: Seed, before: Seed) -> Seed:
+    """Keep a line that has faded into the baseline or the noise from setting a region's size."""
+    if 0.25 < fitted.half_width / before.half_width < 4 and fitted.height:
+        return fitted
+    half = np.clip(fitted.half_width, before.half_width, 4 * before.half_width)
+    return replace(before, half_width=float(half))
+
+
+def _finished(
+    region: Region, data: Data, settings: Settings, progress: Progress
+) -> tuple[Solved, Errors]:
+    degree, points = _first_degree(settings), data.between(region.high, region.low)
+    chosen = settings.baseline_degree is None and not settings.baseline_knots
+    roomy = points.stop - points.start > 30 + 4 * len(region.seeds)
+    if chosen and roomy and settings.baseline != "none":
+        quick = replace(settings, solver="gauss-newton")
+        solved = solve_region(region, data, quick, _TOP_DEGREE, progress)
+        degree = _needed_degree(solved, errors_of(solved))
+    solved = solve_region(region, data, settings, degree, progress)
+    return _pruned(solved, settings, progress)
+
+
+def _needed_degree(solved: Solved, errors: Errors) -> int:
+    """Return the lowest degree that loses nothing but noise and the lineshape's own misfit."""
+    model, count = solved.model, _TOP_DEGREE + 1
+    powers = np.polynomial.legendre.legvander(ramp_of(model.x), _TOP_DEGREE)
+    convert = np.linalg.lstsq(powers, spline_basis(model.x, _TOP_DEGREE, 0).T)[0]
+    convert = np.kron(np.eye(len(model.splines) // count), convert)
+    raised = np.sqrt(errors.excess[model.baseline])
+    covariance = errors.covariance[model.baseline, model.baseline] / np.outer(raised, raised)
+    covariance = convert @ covariance @ convert.T * np.median(errors.excess[model.area])
+    terms, degrees = convert @ solved.values[model.baseline], np.arange(len(convert)) % count
+    costs = []
+    for degree in range(count):
+        out = degrees > degree
+        lost = terms[out] @ np.linalg.lstsq(covariance[np.ix_(out, out)], terms[out])[0]
+        costs.append(lost + _PRICE * (~out).sum())
+    return int(np.argmin(costs))
+
+
+def _pruned(solved: Solved, settings: Settings, progress: Progress) -> tuple[Solved, Errors]:
+    """Drop the peaks that were not asked for and that the fit has no use for."""
+    errors, model = errors_of(solved), solved.model
+    shapes = model.shapes(solved.values)
+    lengths = np.linalg.norm(flat(shapes if model.is_complex else shapes.real), axis=1)
+    worth = (solved.values[model.area] * lengths) ** 2 / errors.level
+    pairs = zip(solved.seeds(), worth, strict=True)
+    kept = tuple(seed for seed, gain in pairs if seed.role == LISTED or gain > _NEW_PEAK / 2)
+    if len(kept) in (0, len(worth)):
+        return solved, errors
+    region = replace(solved.region, seeds=kept)
+    solved = solve_region(region, solved.data, settings, solved.degree, progress)
+    return solved, errors_of(solved)
+
+
+def discover(
+    peaks: Mapping[str, Multiplet], picks: Picks, data: Data, settings: Settings, progress: Progress
+) -> list[Seed]:
+    """Return the peaks to add to a list: all that are picked if it is empty, and with
+    ``add_peaks`` those that the residual asks for."""
+    settings = replace(settings, solver="gauss-newton", neighbours=True)
+    seeds = layout.place(peaks, picks, data, settings) or [
+        layout.seed_of(pick, ADDED, str(number))
+        for number, pick in enumerate(tall_picks(picks.all, settings))
+    ]
+    fitted, found = fit_regions(seeds, picks, data, settings, part_of(progress, 0, 0.5)), []
+    for index, (solved, errors) in enumerate(fitted):
+        if settings.add_peaks:
+            solved = _extended(
+                solved, errors, settings, _share(progress, 0.5, 1, index, len(fitted))
+            )
+        wanted = (ADDED, NEIGHBOUR) if settings.add_peaks else (ADDED,)
+        found += [seed for seed in solved.seeds() if seed.role in wanted and seed.height]
+    return sorted(found, key=lambda seed: -seed.position)
+
+
+def tall_picks(picks: Sequence[Pick], settings: Settings) -> list[Pick]:
+    """Return the picks that lie in the regions, if there are any, and are tall enough."""
+    spans = settings.regions or [(np.inf, -np.inf)]
+    inside = [p for p in picks if any(low <= p.position <= high for high, low in spans)]
+    least = settings.min_height * max((pick.height for pick in inside), default=0.0)
+    return [pick for pick in inside if pick.height >= least]
+
+
+def _extended(solved: Solved, errors: Errors, settings: Settings, progress: Progress) -> Solved:
+    for _ in range(_MAX_ADDED):
+        trials = (
+            solve_region(
+                replace(solved.region, seeds=(*solved.seeds(), layout.seed_of(pick, ADDED))),
+                solved.data,
+                settings,
+                solved.degree,
+                progress,
+            )
+            for pick in _wanted(solved, errors, settings)
+        )
+        for trial in trials:
+            if solved.squares - trial.squares > _NEW_PEAK * errors_of(trial).level:
+                solved, errors = _pruned(trial, settings, progress)
+                break
+        else:
+            break
+    return solved
+
+
+def _wanted(solved: Solved, errors: Errors, settings: Settings) -> list[Pick]:
+    """Return the likeliest places for one more peak."""
+    model, values = solved.model, solved.values
+    left, peaks = -model.misfit(values), np.abs(model.peaks(values).real)
+    left = left / model.turn(values) if model.is_complex else left
+    half = float(np.median([seed.half_width for seed in solved.seeds()]))
+    top = int(left.real.argmax())
+    # A misfit all along the region hides from the picker, which takes it for noise.
+    places = [Pick(float(model.x[top]), half, float(left.real[top]), 0.0)]
+    places += sorted(pick_peaks(model.x, left, phase=0.0), key=lambda pick: -pick.height)
+    wanted: list[Pick] = []
+    for pick in places:
+        near = np.abs(model.x - pick.position) <= 2 * half
+        least = max(
+            _LEAST_MISFIT * peaks[near].max(initial=0), settings.min_height * peaks.max() / 2
+        )
+        apart = all(abs(pick.position - other.position) > half for other in wanted)
+        if apart and pick.height > max(least, errors.sigma):
+            wanted.append(replace(pick, half_width=max(pick.half_width, half / 2)))
+    return wanted[:3]
