@@ -1,0 +1,43 @@
+"""Read a table of spectra in a layout that the user states, where detection will not do."""
+
+import hashlib
+from pathlib import Path
+
+import numpy as np
+
+from nmrwidgets.core.errors import InputError
+from nmrwidgets.core.provenance import SourceFile
+from nmrwidgets.core.spectrum import SpectrumSeries
+from nmrwidgets.io.found import Place
+from nmrwidgets.io.tables.axes import assumed_unit
+from nmrwidgets.io.tables.grid import grids, read_sheets
+
+
+def read_matrix(
+    path: Path, *, rows: bool, axis: bool = True, numbered: bool = False
+) -> SpectrumSeries:
+    """Read the block of numbers in a table. Words around it are passed over.
+
+    Args:
+        rows: Each row is a spectrum, and not each column.
+        axis: The first row or column is the axis. Otherwise the points are numbered.
+        numbered: Each spectrum starts with its number, which is no intensity.
+    """
+    with Place(base=path.parent).blaming(path):
+        found = [grid for sheet in read_sheets(path) for grid in grids(sheet)]
+        if len(found) != 1:
+            doubt = next((grid.doubt for grid in found if grid.doubt), "")
+            raise InputError(doubt or f"{path.name}: it holds {len(found)} tables of numbers.")
+        columns = found[0].number_columns()
+        table = found[0].numbers[:, columns].real
+        table = (table if rows else table.T)[:, int(numbered) :]
+        if np.isnan(table).any():
+            found[0].require(columns[int(numbered and rows) :], int(numbered and not rows))
+        x, y = (table[0], table[1:]) if axis else (np.arange(table.shape[1]) + 1.0, table)
+        return SpectrumSeries(
+            x,
+            y,
+            unit=assumed_unit(x) if axis else "point",
+            name=path.stem,
+            files=(SourceFile(path.name, hashlib.sha256(path.read_bytes()).hexdigest()),),
+        )

@@ -1,0 +1,1 @@
+"""Calibration by iterative regression of corrective baselines (IRCB)."""
