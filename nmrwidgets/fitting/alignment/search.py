@@ -99,10 +99,9 @@ class _Search:
 
     def _reach(self, guess: Guess) -> float:
         """Return from how far off a descent would have found this fit's mixture shift."""
-        heights = guess.values[self.layout.fractions]
-        if not heights.any():
-            return 0.0
-        return min(self.model.inputs.widths[at] for at in np.flatnonzero(heights)) / 2
+        widths = np.array(self.model.inputs.widths)
+        weights = guess.values[self.layout.fractions] ** 2 * widths
+        return float(widths[np.argmax(weights)]) / 2 if weights.any() else 0.0
 
     def _correlate(self, indices: Array) -> list[Array]:
         """Return the phases and mixture shift at which each template alone matches best."""
