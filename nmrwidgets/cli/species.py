@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="count only between two limits; can be repeated")  # fmt: skip
     add("--exclude", action="append", **pair, help="leave out a solvent; can be repeated")
     add("--exclude-step", action="append", default=[], type=int, metavar="N",
-        dest="exclude_steps", help="leave out a step, numbered from 1; can be repeated")  # fmt: skip
+        dest="exclude_steps", help="a step to leave out, from 1; can be repeated")  # fmt: skip
     add("--align", **pair, help="align on the reference peak between two limits")
     add("--count", type=int, metavar="N", help="separate this many, not the recommended count")
     add("--b-values", metavar="B,B,...", help="in s/m², one for every spectrum")

@@ -69,4 +69,5 @@ def stejskal_tanner(
     else:
         time = big_delta - (1 + lost) / 4 * little_delta - tau / 2
     gamma = _PROTON * _RATIOS[nucleus] / 100
-    return (gamma * np.asarray(gradients, float) / 100 * little_delta) ** 2 * time
+    b: Array = (gamma * np.asarray(gradients, float) / 100 * little_delta) ** 2 * time
+    return b

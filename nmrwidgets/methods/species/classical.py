@@ -42,7 +42,7 @@ def draug(y: Array) -> int:
 
     plain, ranks = variances(cross), []
     for _ in range(_TRIALS):
-        down, along = size * random.random(short), random.random(long)
+        down, along = size * random.random((short,)), random.random((long,))
         mixed = np.outer(data @ along, down)
         augmented = variances(cross + mixed + mixed.T + (along @ along) * np.outer(down, down))
         chance = fdtrc(freedom[:-1], freedom[1:], plain[:-1] / augmented[1:])

@@ -8,13 +8,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nmrwidgets.core.arrays import Array
+from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.spectrum import SpectrumSeries
 from nmrwidgets.fitting.progress import Progress, silent
 from nmrwidgets.methods.species import doubts, lhfer, rule
 from nmrwidgets.methods.species.decays import Decays, Fit, one_more, weigh
 from nmrwidgets.methods.species.inputs import Inputs, prepare
 from nmrwidgets.methods.species.outcome import Outcome, Trial
-from nmrwidgets.methods.species.peaks import Noise, Peaks, find_peaks, measure_noise, subdivide
+from nmrwidgets.methods.species.peaks import (
+    Noise,
+    Peaks,
+    find_peaks,
+    measure_noise,
+    profile_of,
+    subdivide,
+)
 from nmrwidgets.methods.species.result import SpeciesCount
 from nmrwidgets.methods.species.settings import MOST_SPECIES, Settings
 from nmrwidgets.methods.species.single import peak_decays
@@ -109,12 +117,22 @@ def count_prepared(inputs: Inputs, settings: Settings, progress: Progress) -> Co
     noise = measure_noise(y, vectors)
     peaks = find_peaks(inputs.x, y, noise)
     if b is not None:
+        _check_order(inputs, noise)
         outcome = replace(outcome, decay_shares=tuple(lhfer.decay_shares(vectors, b).tolist()))
     if not len(peaks):
         return Counted(_nothing(outcome))
     if b is None:
         return Counted(_by_lhfer(outcome, inputs, above))
     return _by_decays(outcome, inputs, b, peaks, noise, above, progress)
+
+
+def _check_order(inputs: Inputs, noise: Noise) -> None:
+    first, last = (profile_of(rows)[0].max() for rows in (inputs.y, inputs.y[::-1]))
+    if last > 1.5 * first + 6 * noise.level:
+        raise InputError(
+            f"{inputs.name}: the signal grows with b, so this is no diffusion series, or its b "
+            "values are in the wrong order."
+        )
 
 
 def _nothing(outcome: Outcome) -> Outcome:
@@ -151,16 +169,17 @@ def _by_decays(
     data = weigh(inputs.x, inputs.y, b, subdivide(peaks, inputs.y), noise)
     most = min(len(np.unique(b)) // 2, MOST_SPECIES)
     fits, falls, cost = list[Fit](), list[float](), float(np.vdot(data.z, data.z))
-    while len(fits) < most and (not falls or falls[-1] >= rule.LENIENT.fall):
+    while True:
         progress(0.3 + 0.7 * len(fits) / most)
         fits.append(one_more(data, fits[-1] if fits else None))
         falls.append(rule.fall_in_misfit(cost, fits[-1]))
         cost = fits[-1].cost
-    rates = rule.choose(fits, falls, rule.USUAL)
+        rates, used = rule.choose(fits, falls, rule.USUAL)
+        if falls[-1] < rule.LENIENT.fall or len(fits) >= min(most, len(rates) + rule.SPARE):
+            break
     if not (count := len(rates)):
         return Counted(_nothing(outcome))
-    used = [fit for fit, fall in zip(fits, falls, strict=True) if fall >= rule.USUAL.fall][-1]
-    counts = [count, *(len(rule.choose(fits, falls, d)) for d in (rule.STRICT, rule.LENIENT))]
+    counts = [count, *(len(rule.choose(fits, falls, d)[0]) for d in (rule.STRICT, rule.LENIENT))]
     trouble = list(doubts.about_model(inputs, used))
     crowded = count > 2 and bool((rates[2:] / rates[:-2] < _CROWDED).any())
     if count == most:
@@ -171,7 +190,12 @@ def _by_decays(
         counts.append(count + 1)
     # Where the species are few, any number of slight decays only shows that one may be missing.
     low, high = max(min(counts), 1), min(max(counts), count + 1 + (count > 3))
-    warnings = [*outcome.warnings, *trouble, *doubts.about_rates(rates, b)]
+    warnings = [*outcome.warnings, *trouble, *doubts.about_rates(rates, used, b)]
+    if peaks.passed_over:
+        warnings.append(
+            f"{peaks.passed_over} weak peak{'s' * (peaks.passed_over > 1)} had no part in the "
+            "count. To count a minor species, leave out the tallest peaks or narrow the region."
+        )
     if low < high:
         warnings.append(f"The count is not certain: {low} to {high} species are plausible.")
     trials = tuple(

@@ -72,7 +72,7 @@ def weigh(x: Array, y: Array, b: Array, peaks: Peaks, noise: Noise) -> Decays:
     weights = sign / np.hypot(noise.of_sums(points), TOLERANCE * np.abs(sums).max(axis=0))
 
     def at_edge(index: Array) -> Array:
-        return np.asarray(y[:, np.maximum(index - 1, 0)] + y[:, np.minimum(index, len(x) - 1)]) / 2
+        return np.asarray(y[:, np.clip([index - 1, index], 0, len(x) - 1)].mean(axis=1))
 
     slopes = peaks.width * (at_edge(peaks.stop) - at_edge(peaks.start))
     # The dispersion of each peak, taken as a narrow line, summed over each of the others.

@@ -8,9 +8,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.methods.species.decays import Fit
 from nmrwidgets.methods.species.inputs import Inputs, listed
+from nmrwidgets.methods.species.rule import STILL
 
 _LARGE_GAIN_ERROR = 0.04
 _LARGE_MISFIT = 3.0
+_BASELINE = 0.01  # of the signal
 
 
 def about_lhfer(above: Array) -> Iterator[str]:
@@ -18,7 +20,7 @@ def about_lhfer(above: Array) -> Iterator[str]:
     numbers = np.flatnonzero(above) + 1
     if len(numbers) and numbers[-1] != len(numbers):
         yield (
-            f"LHFER picks eigenvectors that are not consecutive from the first ({listed(numbers)}), "
+            f"LHFER picks eigenvectors that are not consecutive ({listed(numbers)}), "
             "a sign of drift or noise."
         )
 
@@ -40,7 +42,7 @@ def about_model(inputs: Inputs, fit: Fit) -> Iterator[str]:
         )
     elif np.abs(gains).max() > _LARGE_GAIN_ERROR:
         yield (
-            f"All peaks depart from exponential decay together, by up to {np.abs(gains).max():.0%}. "
+            f"All peaks depart from exponential decay, by up to {np.abs(gains).max():.0%}. "
             "Wrong b values, convection or species that overlap completely would do that."
         )
     if misfit_of(fit) > _LARGE_MISFIT:
@@ -50,12 +52,17 @@ def about_model(inputs: Inputs, fit: Fit) -> Iterator[str]:
         )
 
 
-def about_rates(rates: Array, b: Array) -> Iterator[str]:
+def about_rates(rates: Array, fit: Fit, b: Array) -> Iterator[str]:
     """Report species that the gradients do not suit."""
-    if rates.min() < 0.3:
+    if rates.min() < STILL:
         yield (
             "One component falls by less than a quarter. It may be a baseline or an artefact; if "
             "it is a species, it needs stronger gradients."
+        )
+    elif fit.amplitudes[fit.rates < STILL].sum() > _BASELINE * fit.amplitudes.sum():
+        yield (
+            "Something that hardly decays lies under the peaks, and was not counted. It distorts "
+            "D. Correct the baseline."
         )
     if rates.max() * (np.unique(b)[2] - b.min()) / b.max() > 4:
         yield "One component is gone by the third step. It needs weaker gradients, or leaving out."

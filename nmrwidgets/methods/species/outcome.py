@@ -70,7 +70,7 @@ class Outcome:
         def frozen(item: Mapping[str, Any]) -> dict[str, Any]:
             return {key: tuple(v) if isinstance(v, list) else v for key, v in item.items()}
 
-        nested = {
+        nested: dict[str, Any] = {
             "trials": tuple(Trial(**frozen(trial)) for trial in record["trials"]),
             "peaks": tuple(PeakDecay(**peak) for peak in record["peaks"]),
         }

@@ -13,6 +13,7 @@ from nmrwidgets.core.arrays import Array
 _MOST_PEAKS = 200
 _LEAST_PIECES = 12
 _FAINTEST = 1e-3  # of the tallest peak; below it are ripples and the feet of other lines
+_STUB = 0.05
 _BLOCK = 16
 
 
@@ -30,12 +31,16 @@ class Noise:
 
 @dataclass(frozen=True, eq=False)
 class Peaks:
-    """Stretches ``start:stop`` of the axis, each with its tallest point, and a line's width."""
+    """Stretches ``start:stop`` of the axis, each with its tallest point, and a line's width.
+
+    ``passed_over`` counts further peaks, which are clear of the noise but too faint or too many.
+    """
 
     start: Array
     stop: Array
     top: Array
     width: float
+    passed_over: int = 0
 
     def __len__(self) -> int:
         return len(self.start)
@@ -70,6 +75,13 @@ def profile_of(y: Array) -> tuple[Array, int]:
     return np.abs(y[:rows].mean(axis=0)), rows
 
 
+def gaps_in(x: Array) -> Array:
+    """Return the index of each point that follows a gap in the axis."""
+    spacing = -np.diff(x)
+    usual = np.minimum(np.append(spacing[1:], np.inf), np.append(np.inf, spacing[:-1]))
+    return np.flatnonzero(spacing > 1.8 * usual) + 1
+
+
 def find_peaks(x: Array, y: Array, noise: Noise) -> Peaks:
     """Cut the axis at the valleys between peaks and at its gaps, and drop the baseline."""
     from scipy import ndimage, signal
@@ -86,16 +98,28 @@ def find_peaks(x: Array, y: Array, noise: Noise) -> Peaks:
         lower = float(noise.of_sums(np.array(window))) / window / np.sqrt(rows)
         if smooth.max() / lower > max(1.3 * profile.max() / level, 1.3 * times):
             profile, level = smooth, lower
-    spacing = -np.diff(x)
-    usual = np.minimum(np.append(spacing[1:], np.inf), np.append(np.inf, spacing[:-1]))
-    breaks = np.concatenate([[0], np.flatnonzero(spacing > 1.8 * usual) + 1, [len(x)]])
+    if (
+        len(x) >= 2 * _BLOCK
+        and np.ptp(y[:rows].mean(axis=0)) < 2 * times * level < profile.mean() * 4
+    ):
+        profile = np.zeros(len(x))  # a flat baseline off zero
+    breaks = np.concatenate([[0], gaps_in(x), [len(x)]])
     padded = np.insert(profile, breaks, 0.0)
     place = np.insert(np.arange(len(x)), breaks, -1)
-    least = max(times * level, _FAINTEST * profile.max())
+    least = times * level
     tops, found = signal.find_peaks(padded, height=least, prominence=least, wlen=2049)
     if not len(tops) and padded.max() > least:
-        tops, found = np.array([np.argmax(padded)]), {"prominences": np.ones(1)}
-    tops = np.sort(tops[np.argsort(-found["prominences"])[:_MOST_PEAKS]])
+        tops, found = np.array([np.argmax(padded)]), {"prominences": padded.max(keepdims=True)}
+    # Where a region cuts off a peak, its foot is left as a low stub that rises to the cut.
+    cut = (place[tops - 1] < 0) != (place[tops + 1] < 0)
+    whole = ~cut | (padded[tops] >= _STUB * padded.max())
+    tops, heights = tops[whole], found["prominences"][whole]
+    order = np.argsort(-heights)[:_MOST_PEAKS]
+    order = order[heights[order] >= _FAINTEST * heights.max(initial=0)]
+    tops, passed_over = (
+        np.sort(tops[order]),
+        np.count_nonzero(np.delete(heights, order) > 2 * least),
+    )
     valleys = [low + int(np.argmin(padded[low:high])) for low, high in pairwise(tops)]
     stretches, widths = [], []
     for top, (low, high) in zip(tops, pairwise([0, *valleys, len(padded)]), strict=False):
@@ -105,7 +129,8 @@ def find_peaks(x: Array, y: Array, noise: Noise) -> Peaks:
         stretches.append((place[start], place[stop - 1] + 1, place[top]))
         widths.append(np.count_nonzero(padded[start:stop] > padded[top] / 2))
     starts, stops, tallest = np.array(stretches, int).reshape(-1, 3).T
-    return Peaks(starts, stops, tallest, float(np.median(widths)) if widths else 1.0)
+    width = float(np.median(widths)) if widths else 1.0
+    return Peaks(starts, stops, tallest, width, int(passed_over))
 
 
 def subdivide(peaks: Peaks, y: Array) -> Peaks:

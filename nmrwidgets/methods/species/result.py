@@ -12,7 +12,7 @@ from nmrwidgets.methods.species import classical, rule
 from nmrwidgets.methods.species.inputs import Inputs
 from nmrwidgets.methods.species.lhfer import principal_axes
 from nmrwidgets.methods.species.outcome import Outcome
-from nmrwidgets.methods.species.settings import Settings
+from nmrwidgets.methods.species.settings import MOST_SPECIES, Settings
 
 METHOD, SERIES = "species", "series"
 UNIT, D_UNIT = 1e-10, "10⁻¹⁰ m²/s"
@@ -129,7 +129,7 @@ class SpeciesCount:
         return pd.Series(counts, dtype="Int64", name="count").rename_axis("method")
 
     def _tables(self) -> list[Table]:
-        return [evidence_table(self)] if self._outcome.trials else []
+        return [evidence_table(self)] if self._outcome.trials else [lhfer_table(self)]
 
     def __repr__(self) -> str:
         lines = [_title(self), *(text_table(*table) for table in self._tables()), *self.notes]
@@ -160,6 +160,17 @@ def evidence_table(result: SpeciesCount) -> Table:
     heading = f"Trial D ({D_UNIT})" if inputs.absolute else "D × largest b"
     needed = f"Fall in misfit (needs {rule.USUAL.fall:g})"
     return ("Decays", heading, "Residual / expected", needed, "Verdict"), rows
+
+
+def lhfer_table(result: SpeciesCount) -> Table:
+    """Return the leading eigenvectors, and any later ones above the threshold."""
+    frame = result.components
+    rows: list[tuple[str, ...]] = [
+        (str(number), f"{100 * variance:.3g} %", f"{ratio:.2f}", "counts" if above else "")
+        for number, variance, ratio, above, _ in frame.itertuples()
+        if above or number <= MOST_SPECIES
+    ]
+    return ("Eigenvector", "Variance", "LHFER", "Verdict"), rows
 
 
 def comparison_table(result: SpeciesCount) -> Table:

@@ -29,7 +29,9 @@ class Demands:
 STRICT = Demands(fall=3.0, apart=1.25, share=0.5, alike=(0.7, 0.9))
 USUAL = Demands(fall=0.6, apart=1.12, share=0.2, alike=(0.8, 0.97))
 LENIENT = Demands(fall=0.25, apart=1.06, share=0.03, alike=(0.97, 1.0))
+SPARE = 2  # a fit with more decays than this beyond the species so far only follows artefacts
 _NEAR = 1.5
+STILL = 0.3  # decays slower than this cannot be told from each other, or from a baseline
 _CLEAR = 5.0  # an amplitude, in standard deviations of one step
 
 
@@ -41,14 +43,14 @@ def fall_in_misfit(before: float, fit: Fit) -> float:
 
 
 def species_in(fit: Fit, demands: Demands) -> Array:
-    """Return the rates that remain when close or alike decays are merged and slight ones dropped."""
+    """Return the rates left when close or alike decays are merged and slight ones dropped."""
     sizes = fit.amplitudes * fit.curves[0][:, None]
     total = np.maximum(sizes.sum(axis=0), 1e-30)
     groups = [(rate, size) for rate, size in zip(fit.rates, sizes, strict=True) if size.any()]
     while len(groups) > 1:
         rates, spectra = (np.array(part) for part in zip(*groups, strict=True))
         units = spectra / np.linalg.norm(spectra, axis=1, keepdims=True)
-        ratios = rates[1:] / rates[:-1]
+        ratios = np.maximum(rates[1:], STILL) / np.maximum(rates[:-1], STILL)
         alike = (units[1:] * units[:-1]).sum(axis=1) > np.where(ratios < _NEAR, *demands.alike)
         same = alike | (ratios < demands.apart)
         if not same.any():
@@ -57,12 +59,21 @@ def species_in(fit: Fit, demands: Demands) -> Array:
         pair = slice(at, at + 2)
         mean = np.average(rates[pair], weights=spectra[pair].sum(axis=1))
         groups[pair] = [(mean, spectra[pair].sum(axis=0))]
-    shares = [np.where(size > _CLEAR, size / total, 0).max() for _, size in groups]
-    kept = [rate for (rate, _), share in zip(groups, shares, strict=True) if share >= demands.share]
+    kept = [
+        rate
+        for rate, size in groups
+        if np.where(size > _CLEAR, size / total, 0).max()
+        >= (min(4 * demands.share, 0.95) if rate < STILL else demands.share)
+    ]
     return np.array(kept or [max(groups, key=lambda group: group[1].sum())[0]] if groups else [])
 
 
-def choose(fits: list[Fit], falls: list[float], demands: Demands) -> Array:
-    """Return the species' rates, from the last fit that was a real improvement."""
-    real = [fit for fit, fall in zip(fits, falls, strict=True) if fall >= demands.fall]
-    return species_in(real[-1], demands) if real else np.zeros(0)
+def choose(fits: list[Fit], falls: list[float], demands: Demands) -> tuple[Array, Fit]:
+    """Return the species' rates, and the last fit that was a real improvement."""
+    rates, chosen = np.zeros(0), fits[0]
+    for fit, fall in zip(fits, falls, strict=True):
+        if len(fit.rates) > len(rates) + SPARE:
+            break
+        if fall >= demands.fall:
+            rates, chosen = species_in(fit, demands), fit
+    return rates, chosen

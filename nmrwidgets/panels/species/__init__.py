@@ -1,0 +1,1 @@
+"""The panel that counts and separates species."""
