@@ -15,6 +15,7 @@ import traitlets
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.text import file_stem
 from nmrwidgets.fitting.progress import Progress
+from nmrwidgets.panels.form import Form
 from nmrwidgets.panels.frame import Frame
 from nmrwidgets.records import analysis_file
 from nmrwidgets.records.history import History, Inputs, Row
@@ -50,6 +51,7 @@ class Panel(ipywidgets.VBox):
         self._history = History(self._method)
         self._saved: list[Row] = []
         self._drag: tuple[object, Row | None, float] = (None, None, 0.0)
+        self._forms: list[Form] = []  # a subclass adds its own
         self._frame = Frame(self)
 
     def _lay_out(self, inputs: Inputs, settings: Mapping[str, Any], /, **parts: Any) -> None:
@@ -79,11 +81,15 @@ class Panel(ipywidgets.VBox):
             record, summary = self._record(result)
             self._add(self._next(self._run_label, result=record, summary=summary), result=result)
 
+        def work(progress: Progress) -> Any:
+            if mistake:
+                raise InputError(mistake)
+            return self._compute(row, progress)
+
         with self._lock:
             row, status = self._row, self._frame.status
-            status.run(
-                "Working…", lambda progress: self._compute(row, progress), done, failed=failed
-            )
+            mistake = " ".join(filter(None, (form.mistake() for form in self._forms)))
+            status.run("Working…", work, done, failed=failed)
         if not wait:
             return None
         try:
@@ -241,6 +247,8 @@ class Panel(ipywidgets.VBox):
 
     def _draw(self, *, result: Any = None, error: str = "", adjusting: bool = False) -> None:
         row = self._row
+        for form in () if adjusting or error else self._forms:
+            form.drop_mistakes()
         try:
             if result is None and row.result is not None:
                 result = self._revive(row, row.result)

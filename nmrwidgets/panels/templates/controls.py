@@ -2,19 +2,18 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import ipywidgets
 
-from nmrwidgets.core.errors import InputError
 from nmrwidgets.methods.templates.inputs import MIXTURE
 from nmrwidgets.methods.templates.parameters import Layout
 from nmrwidgets.methods.templates.result import label_of
 from nmrwidgets.methods.templates.settings import SOLVERS, Settings
+from nmrwidgets.panels.form import Form, Options, text_field, tick_box
 from nmrwidgets.panels.templates import edits
-from nmrwidgets.panels.templates.edits import Options
 from nmrwidgets.widgets import assets
-from nmrwidgets.widgets.answer import error_html
 from nmrwidgets.widgets.fields import format_number, format_ranges, parse_number, parse_ranges
 from nmrwidgets.widgets.sliders import FineSlider, PhaseSlider, ShiftSlider
 from nmrwidgets.widgets.toggle import ModeToggle
@@ -36,119 +35,63 @@ class Shape:
     shift_limit: float = 2.0
 
 
-@dataclass(frozen=True)
-class _Binding:
-    """Ties a trait of a control to the options."""
-
-    control: Any
-    trait: str
-    get: Callable[[Options], Any]
-
-
 class Controls:
-    """The widgets, in ``modes`` and ``settings``.
-
-    Args:
-        changed: Called with the action in words, the new options, and the control if it is one
-            that gets dragged.
-    """
+    """The widgets, in ``modes`` and ``settings``. ``changed`` is as for ``Form``."""
 
     def __init__(self, changed: Callable[[str, Options, object], None]) -> None:
-        self._changed, self._quiet = changed, False
-        self._options: Options = Settings().options()
+        form = self.form = Form(changed, lambda options: Settings(**options).options())
         self._shape: Shape | None = None
-        self._bindings: list[_Binding] = []
-        self._errors = {section: ipywidgets.HTML() for section in ("main", "spectra", "bounds")}
+        self._rebuilt: list[Any] = []
         self.sliders: dict[str, FineSlider] = {}
-        # Fields whose text is not understood keep it, and block a fit, until it is mended.
-        self.mistakes: dict[Any, tuple[str, str]] = {}
 
-        option = self._option
-        mode = ModeToggle(
-            {label: value for label, (value, _) in _MODES.items()},
-            description="Mode",
-            tooltips=[tip for _, tip in _MODES.values()],
+        def number(field: Any, key: str, what: str, section: str = "main") -> Any:
+            parse = partial(parse_number, what=what)
+            return form.option(field, key, parse, format_number, section=section)
+
+        modes = {label: value for label, (value, _) in _MODES.items()}
+        tips = [tip for _, tip in _MODES.values()]
+        self.modes = [form.option(ModeToggle(modes, description="Mode", tooltips=tips), "mode")]
+        self._range = text_field("Ranges (ppm)", "all, or e.g. -40 to -80")
+        form.option(self._range, "ppm_range", parse_ranges, format_ranges)
+        self._pivot = number(text_field("Pivot (ppm)", "tallest point"), "pivot", "The pivot")
+        filling = text_field("Zero filling (factor)", "as needed")
+        number(filling, "zero_fill", "Zero filling", "spectra")
+        losses = {"Least squares (L2)": "l2", "Absolute (L1)": "l1"}
+        limit = ipywidgets.BoundedIntText(
+            1500, min=1, max=10**9, description="Evaluations, at most"
         )
-        self.modes = [option(mode, "mode", "Mode")]
-        self._range = _text("Ranges (ppm)", "all, or e.g. -40 to -80")
-        self._pivot = _text("Pivot (ppm)", "tallest point")
-        option(self._range, "ppm_range", "Ranges", parse_ranges, format_ranges)
-        option(
-            self._pivot,
-            "pivot",
-            "Pivot",
-            lambda text: parse_number(text, "The pivot"),
-            format_number,
-        )
-        filling = _text("Zero filling (factor)", "as needed")
-        option(
-            filling,
-            "zero_fill",
-            "Zero filling",
-            lambda text: parse_number(text, "Zero filling"),
-            format_number,
-        )
-        loss = ModeToggle({"Least squares (L2)": "l2", "Absolute (L1)": "l1"}, description="Loss")
-        search = "Search for start values"
-        scale = "Free scale and baseline offset"
-        solving = assets.column(
-            option(loss, "loss", "Loss"),
-            option(
-                ipywidgets.Checkbox(description=scale, indent=False), "free_scale", "Free scale"
-            ),
-            option(ipywidgets.Checkbox(description=search, indent=False), "search", "Search"),
-            option(ipywidgets.Dropdown(options=SOLVERS, description="Solver"), "solver", "Solver"),
-            option(
-                ipywidgets.BoundedIntText(
-                    1500, min=1, max=10**9, description="Evaluations, at most"
-                ),
-                "max_evaluations",
-                "Evaluation limit",
-            ),
-        )
-        self._fixed_bindings = len(self._bindings)
-        self._boxes = {
+        boxes = self._boxes = {
             name: assets.column() for name in ("sliders", "fractions", "broadening", "bounds")
         }
-        self._folds = ipywidgets.Accordion(
-            [
-                self._boxes["fractions"],
-                solving,
-                assets.column(filling, self._boxes["broadening"], self._errors["spectra"]),
-                assets.column(self._boxes["bounds"], self._errors["bounds"]),
+        folds = {
+            "Fractions": [boxes["fractions"]],
+            "Model and solver": [
+                form.option(ModeToggle(losses, description="Loss"), "loss"),
+                form.option(tick_box("Free scale and baseline offset"), "free_scale"),
+                form.option(tick_box("Search for start values"), "search"),
+                form.option(ipywidgets.Dropdown(options=SOLVERS, description="Solver"), "solver"),
+                form.option(limit, "max_evaluations"),
             ],
-            titles=["Fractions", "Model and solver", "Zero filling and line broadening", "Bounds"],
+            "Zero filling and line broadening": [
+                filling,
+                boxes["broadening"],
+                form.message("spectra"),
+            ],
+            "Bounds": [boxes["bounds"], form.message("bounds")],
+        }
+        self._folds = ipywidgets.Accordion(
+            [assets.column(*parts) for parts in folds.values()], titles=list(folds)
         )
-        self._sections = {filling: "spectra"}
-        self.settings = [
-            self._boxes["sliders"],
-            self._range,
-            self._pivot,
-            self._errors["main"],
-            self._folds,
-        ]
+        self.settings = [boxes["sliders"], self._range, self._pivot, form.message(), self._folds]
 
     def show(self, options: Options, shape: Shape) -> None:
         """Set every control, without reporting a change."""
-        self._quiet = True
-        try:
-            if options["mode"] == "fixed" and self._options["mode"] != "fixed":
-                self._folds.selected_index = 0
-            self._options = options
-            if shape != self._shape:
-                self._rebuild(shape)
-            self._values = edits.values_of(options, shape.templates) if shape.templates else {}
-            for binding in self._bindings:
-                if binding.control not in self.mistakes:
-                    setattr(binding.control, binding.trait, binding.get(options))
-            self._show_mistakes()
-        finally:
-            self._quiet = False
-
-    def _show_mistakes(self) -> None:
-        for section, message in self._errors.items():
-            texts = [text for place, text in self.mistakes.values() if place == section]
-            message.value = "".join(map(error_html, texts))
+        if options["mode"] == "fixed" and self.form.options.get("mode") != "fixed":
+            self._folds.selected_index = 0
+        if shape != self._shape:
+            self._rebuild(shape)
+        self._values = edits.values_of(options, shape.templates) if shape.templates else {}
+        self.form.show(options)
 
     def set_from_plot(self, key: str, value: Any) -> None:
         """Take the pivot or the ranges from the plot, as if they had been typed."""
@@ -157,53 +100,15 @@ class Controls:
         else:
             self._range.value = format_ranges(value)
 
-    def _bind(
-        self,
-        control: Any,
-        get: Callable[[Options], Any],
-        put: Callable[[Any], tuple[str, Options]],
-        *,
-        trait: str = "value",
-        section: str = "main",
-    ) -> Any:
-        """``put`` turns the control's new value into an action and new options."""
-
-        def edited(change: Any) -> None:
-            if self._quiet:
-                return
-            try:
-                action, options = put(change.new)
-                options = Settings(**options).options()
-            except InputError as error:
-                self.mistakes[control] = (self._sections.get(control, section), str(error))
-                self._show_mistakes()
-                return
-            self.mistakes.pop(control, None)
-            dragged = isinstance(control, FineSlider) and trait == "value"
-            self._changed(action, options, control if dragged else None)
-
-        self._bindings.append(_Binding(control, trait, get))
-        control.observe(edited, trait)
-        return control
-
-    def _option(
-        self,
-        control: Any,
-        key: str,
-        label: str,
-        parse: Callable[[Any], Any] = lambda value: value,
-        show: Callable[[Any], Any] = lambda value: value,
-    ) -> Any:
-        def put(value: Any) -> tuple[str, Options]:
-            said = {True: "on", False: "off"}[value] if isinstance(value, bool) else value
-            return f"{label}: {said or 'default'}", {**self._options, key: parse(value)}
-
-        return self._bind(control, lambda options: show(options[key]), put)
+    def _bind(self, control: Any, *functions: Any, **options: str) -> Any:
+        """Bind a control that lasts until the templates change."""
+        self._rebuilt.append(control)
+        return self.form.bind(control, *functions, **options)
 
     def _rebuild(self, shape: Shape) -> None:
         """Make the controls that depend on the templates."""
-        self._shape, self.sliders, self.mistakes = shape, {}, {}
-        del self._bindings[self._fixed_bindings :]
+        self.form.release(self._rebuilt)
+        self._shape, self.sliders, self._rebuilt = shape, {}, []
         self._range.description = f"Ranges ({shape.unit})"
         self._pivot.description = f"Pivot ({shape.unit})"
         assets.set_visible(self._pivot, shape.phased)
@@ -246,13 +151,13 @@ class Controls:
             return float(slider.value) if abs(slider.value - value) < 1e-9 else round(value, digits)
 
         def move(value: float) -> tuple[str, Options]:
-            options = edits.moved(self._options, shape.templates, name, value / factor)
+            options = edits.moved(self.form.options, shape.templates, name, value / factor)
             value = factor * edits.values_of(options, shape.templates)[name]
             return f"{slider.description}: {value:g}", options
 
         def hold(held: bool) -> tuple[str, Options]:
             action = f"{label_of(name)}: {'held' if held else 'free'}"
-            return action, edits.holding(self._options, shape.templates, name, held)
+            return action, edits.holding(self.form.options, shape.templates, name, held)
 
         self._bind(slider, shown, move)
         self._bind(slider, lambda options: name in options["fixed"], hold, trait="held")
@@ -274,11 +179,11 @@ class Controls:
 
         def put(text: str) -> tuple[str, Options]:
             hertz = parse_number(text, "The line broadening") or 0.0
-            value = each(self._options) | {name: hertz} if name else hertz
-            return f"{label}: {hertz:g}", {**self._options, "line_broadening": value}
+            value = each(self.form.options) | {name: hertz} if name else hertz
+            return f"{label}: {hertz:g}", {**self.form.options, "line_broadening": value}
 
         return self._bind(
-            _text(label, "differs").add_class("nmrw-short"), shown, put, section="spectra"
+            text_field(label, "differs").add_class("nmrw-short"), shown, put, section="spectra"
         )
 
     def _bounds(self, name: str) -> Any:
@@ -291,28 +196,26 @@ class Controls:
 
             def put(text: str) -> tuple[str, Options]:
                 value = parse_number(text, f"The {side} bound")
-                pair = list(self._options["bounds"].get(name, (None, None)))
+                pair = list(self.form.options["bounds"].get(name, (None, None)))
                 pair[end] = None if value is None else value / factor
                 bounds = {
                     k: v
-                    for k, v in (self._options["bounds"] | {name: pair}).items()
+                    for k, v in (self.form.options["bounds"] | {name: pair}).items()
                     if v != [None] * 2
                 }
                 start = {
-                    k: v for k, v in self._options["start"].items() if k != name or _within(v, pair)
+                    k: v
+                    for k, v in self.form.options["start"].items()
+                    if k != name or _within(v, pair)
                 }
                 action = f"{label}, {side} bound: {text or 'default'}"
-                return action, {**self._options, "bounds": bounds, "start": start}
+                return action, {**self.form.options, "bounds": bounds, "start": start}
 
-            return self._bind(_text("to" if end else label, side), shown, put, section="bounds")
+            return self._bind(
+                text_field("to" if end else label, side), shown, put, section="bounds"
+            )
 
         return assets.row(field(0, "lower"), field(1, "upper")).add_class("nmrw-bounds")
-
-
-def _text(description: str, placeholder: str) -> Any:
-    return ipywidgets.Text(
-        description=description, placeholder=placeholder, continuous_update=False
-    )
 
 
 def _factor(name: str) -> float:

@@ -1,15 +1,13 @@
 """How the panel's settings change. They are always keyword arguments of ``fit_templates``."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from nmrwidgets.core.spectrum import Spectrum
 from nmrwidgets.methods.templates.inputs import MIXTURE
 from nmrwidgets.methods.templates.parameters import Layout
 from nmrwidgets.methods.templates.result import TemplateFit
+from nmrwidgets.panels.form import Options
 from nmrwidgets.processing.phase import repivot
-
-Options = Mapping[str, Any]
 
 
 def is_fraction(name: str) -> bool:
@@ -65,7 +63,7 @@ def holding(options: Options, templates: Sequence[str], name: str, held: bool) -
 
 
 def about_pivot(options: Options, mixture: Spectrum, old: float | None) -> Options:
-    """Change the zero-order phase so that moving the pivot from ``old`` leaves the plot as it is."""
+    """Change the zero-order phase so that moving the pivot from ``old`` changes nothing else."""
     given = {**options["start"], **options["fixed"]}
     if not given.get("ph1") or "ph0" in options["bounds"]:
         return options

@@ -64,6 +64,7 @@ class TemplatePanel(Panel):
         self._preview: tuple[object, Preview] | None = None
         self._drawing = False
         self._controls = Controls(self._edited)
+        self._forms.append(self._controls.form)
         self._plot = SpectrumPlot()
         self._plot.observe(self._from_plot, ["pivot", "ranges"])
         spectra = DownloadButton(
@@ -109,8 +110,6 @@ class TemplatePanel(Panel):
         return edits.for_spectra(self._row.settings, names)
 
     def _compute(self, row: Row, progress: Progress) -> TemplateFit:
-        for _, message in list(self._controls.mistakes.values()):
-            raise InputError(message)
         return fit_templates(*roles.cast(row.inputs), **row.settings, progress=progress)
 
     def _record(self, result: TemplateFit) -> tuple[Mapping[str, Any], str]:
@@ -136,8 +135,6 @@ class TemplatePanel(Panel):
         self._drawing = True
         try:
             options = row.settings if result is None else edits.after_fit(row.settings, result)
-            if not adjusting and not row.action.endswith("failed"):
-                self._controls.mistakes.clear()
             self._controls.show(options, _shape(row.inputs))
             self._plot.ranges = tuple(map(tuple, options["ppm_range"]))
             if result is None:

@@ -126,7 +126,7 @@ def test_bad_spectra_are_named_and_nothing_is_lost(panel, extra, message):
 
 def test_a_mistyped_setting_is_never_fitted_around(panel):
     panel._controls._range.value = "180 until 110"
-    assert "is not a range" in panel._controls._errors["main"].value
+    assert "is not a range" in panel._controls.form.message().value
     with pytest.raises(nw.InputError, match="is not a range"):
         panel.run()
     assert panel._controls._range.value == "180 until 110"
