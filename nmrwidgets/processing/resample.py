@@ -22,8 +22,11 @@ class Interpolant:
     def slope(self, points: Array, y: Array | None = None) -> Array:
         """Return the derivative of the interpolated values along the axis."""
         slopes = self._slopes if y is None else np.append(np.diff(y) / self._spacing, 0.0)
-        segment = np.interp(-points, self._rising, self._indices, left=len(self.x) - 1)
-        values: Array = slopes.take(segment.astype(np.intp))
+        if self._step:
+            segment = np.floor((self.x[0] - points) / self._step).clip(-1, len(self.x) - 1)
+        else:
+            segment = np.searchsorted(self._rising, -points, "right") - 1
+        values: Array = slopes.take(segment.astype(np.intp))  # off either end, the last: zero
         return values
 
     def means(self, edges: Array) -> Array:
@@ -40,8 +43,10 @@ class Interpolant:
         return np.append(np.diff(self.y) / self._spacing, 0.0)
 
     @cached_property
-    def _indices(self) -> Array:
-        return np.arange(len(self.x), dtype=float)
+    def _step(self) -> float:
+        """The spacing of an even axis, and zero for an uneven one."""
+        step = float(self.x[0] - self.x[-1]) / (len(self.x) - 1)
+        return step if np.abs(self._spacing + step).max() < 1e-9 * step else 0.0
 
     @cached_property
     def _integral(self) -> Array:

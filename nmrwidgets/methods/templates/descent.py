@@ -1,6 +1,7 @@
 """Take a problem from its start to a minimum, with the solver that was asked for."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from nmrwidgets.fitting.problem import Problem, Solution
 from nmrwidgets.fitting.progress import Progress
 from nmrwidgets.methods.templates.model import Model
 from nmrwidgets.methods.templates.settings import Settings
+
+# What is left moves a fraction by about a hundredth of its error. L1 steps understate it.
+_TOLERANCES = {"l2": 1e-7, "l1": 1e-8}
 
 
 def descend(
@@ -22,7 +26,7 @@ def descend(
 ) -> Solution:
     """Return the minimum near ``start``, within ``budget`` evaluations."""
     if settings.solver == "gauss-newton":
-        solution = gauss_newton.solve(problem, start, max_evaluations=budget, progress=progress)
+        solution = _solve(problem, start, max_evaluations=budget, progress=progress)
         return _hop(model, problem, solution, budget, progress)
     layout = model.layout
     steps = np.full(len(start), 0.05)
@@ -38,6 +42,10 @@ def descend(
         seed=settings.seed,
         progress=progress,
     )
+
+
+def _solve(problem: Problem, start: Array, **options: Any) -> Solution:
+    return gauss_newton.solve(problem, start, tolerance=_TOLERANCES[problem.loss], **options)
 
 
 def holding(problem: Problem, values: Array, held: Array) -> Problem:
@@ -72,7 +80,7 @@ def _hop(
                     used += 1
                     if problem.loss_of(problem.residual(problem.feasible(values))) >= best.loss:
                         break
-                trial = gauss_newton.solve(problem, values, max_evaluations=budget - used)
+                trial = _solve(problem, values, max_evaluations=budget - used, rival=best.loss)
                 used += trial.evaluations
                 if trial.loss >= best.loss * (1 - 1e-6):
                     break

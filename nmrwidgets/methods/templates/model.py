@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from nmrwidgets.core.arrays import Array
+from nmrwidgets.core.arrays import Array, read_only
 from nmrwidgets.methods.templates.inputs import Inputs
 from nmrwidgets.methods.templates.parameters import Layout
 from nmrwidgets.processing.phase import phase_ramp
@@ -52,8 +52,12 @@ class Model:
 
     def mixture(self, values: Array, *, imaginary: bool = False) -> Array:
         """Return the phased and shifted mixture on the grid."""
-        points = self.grid - values[self.layout.mixture_shift]
-        return self.inputs.mixture(points, self.phased(values)[imaginary])
+        key, layout = ("mixture", imaginary), self.layout
+        state = (values[layout.ph0], values[layout.ph1], values[layout.mixture_shift])
+        if key not in self._latest or self._latest[key][0] != state:
+            curve = self.inputs.mixture(self.grid - state[2], self.phased(values)[imaginary])
+            self._latest[key] = (state, (read_only(curve), curve.sum()))
+        return self._latest[key][1][0]
 
     def template(self, values: Array, index: int) -> tuple[Array, Array]:
         """Return a shifted template with unit sum, and the sum that it had."""
@@ -84,9 +88,10 @@ class Model:
         """Return the mixture minus the model."""
         mixture, combination = self.mixture(values), self.combination(values)
         if self.free_scale:
-            mixture -= values[self.layout.scale] * combination + values[self.layout.offset]
-            return mixture
-        residual: Array = mixture / _nonzero(mixture.sum()) - combination
+            combination = values[self.layout.scale] * combination + values[self.layout.offset]
+        else:
+            mixture = mixture / _nonzero(mixture.sum())
+        residual: Array = mixture - combination
         return residual
 
     def relative_residual(self, values: Array) -> Array:
@@ -119,7 +124,7 @@ class Model:
             if index < layout.count:
                 row[:] = -scale * self.template(values, index)[0]
             elif index == layout.ph0:
-                row[:] = through_scaling(source(points, imag) * -np.radians(1.0))
+                row[:] = through_scaling(self.mixture(values, imaginary=True) * -np.radians(1.0))
             elif index == layout.ph1:
                 row[:] = through_scaling(-source(points, imag * self._ramp))
             elif index == layout.mixture_shift:
