@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 import nmrwidgets as nw
-from benchmarks.species_simulation import harsh, noise_only, plain
+from benchmarks.species_simulation import faint, harsh, noise_only, plain
 from nmrwidgets.examples.diffusion_series import diffusion_series
 from nmrwidgets.methods.species import lhfer
 
@@ -38,7 +38,7 @@ def published(series, side="high"):
 
 def counts():
     print("family, species, series: % right, truth in range, LHFER by side; misses with no warning")
-    for family, size in ((plain, 450), (harsh, 300), (noise_only, 1000)):
+    for family, size in ((plain, 450), (harsh, 300), (faint, 150), (noise_only, 1000)):
         rows = []
         for series, truth in map(family, range(FIRST_SEED, FIRST_SEED + size)):
             result, true = nw.count_species(series), len(truth)

@@ -75,6 +75,17 @@ def harsh(seed):
     return SpectrumSeries(x[kept] / 600, y[:, kept], b, step_unit="s/m²"), d
 
 
+def faint(seed):
+    """One to three species, twofold apart, with 60 lines that reach down into the noise."""
+    random = np.random.default_rng([4, seed])
+    d = 2e-10 * 2.0 ** np.arange(seed % 3 + 1)
+    b, x = _b_values(random, int(random.choice([12, 16, 32])), d[0], d[-1]), np.arange(4096.0)
+    lines = 1 / (1 + ((x - random.uniform(0, 4096, (60, 1))) / 3) ** 2)
+    y = np.exp(-np.outer(b, np.resize(d, 60)) + random.uniform(-5, 0, 60)) @ lines
+    y += random.normal(0, y.max() / random.choice([100, 500]), y.shape)
+    return SpectrumSeries(x / 400, y, b, step_unit="s/m²"), d
+
+
 def noise_only(seed):
     """White or correlated noise, of 8 to 32 steps and 32 to 4,096 points."""
     random = np.random.default_rng([3, seed])

@@ -172,7 +172,7 @@ def _by_decays(
     while True:
         progress(0.3 + 0.7 * len(fits) / most)
         fits.append(one_more(data, fits[-1] if fits else None))
-        falls.append(rule.fall_in_misfit(cost, fits[-1]))
+        falls.append(rule.fall_in_misfit(cost, fits[-1], data.noisy))
         cost = fits[-1].cost
         rates, used = rule.choose(fits, falls, rule.USUAL)
         if falls[-1] < rule.LENIENT.fall or len(fits) >= min(most, len(rates) + rule.SPARE):

@@ -27,13 +27,13 @@ class Decays:
         b: Scaled to end at 1.
         z: One row per step and one column per peak.
         faults: For gain, shift, phase and baseline, what one of the usual size would add to ``z``.
-        weights: What the sums were multiplied by.
+        noisy: How many peaks are limited by noise rather than by the tolerance.
     """
 
     b: Array
     z: Array
     faults: Array
-    weights: Array
+    noisy: float
     curved: bool = True
 
     def plain(self) -> "Decays":
@@ -86,7 +86,8 @@ def weigh(x: Array, y: Array, b: Array, peaks: Peaks, noise: Noise) -> Decays:
     dispersion = sums @ np.log(near / far) / np.pi
     baseline = np.broadcast_to(points * noise.level, sums.shape)
     faults = np.array([_GAIN * sums, _SHIFT * slopes, _PHASE * dispersion, baseline])
-    return Decays(b / b.max(), sums * weights, faults * weights, weights)
+    noisy = float(np.sum((noise.of_sums(points) * weights) ** 2))
+    return Decays(b / b.max(), sums * weights, faults * weights, noisy)
 
 
 def non_negative(curves: Array, z: Array) -> tuple[Array, Array]:

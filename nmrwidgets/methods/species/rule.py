@@ -35,11 +35,16 @@ STILL = 0.3  # decays slower than this cannot be told from each other, or from a
 _CLEAR = 5.0  # an amplitude, in standard deviations of one step
 
 
-def fall_in_misfit(before: float, fit: Fit) -> float:
-    """Return the fall from the cost ``before``, over what one more amplitude a peak would give."""
+def fall_in_misfit(before: float, fit: Fit, noisy: float) -> float:
+    """Return the fall from the cost ``before``, over what one more amplitude a peak would give.
+
+    Each of the ``noisy`` peaks gains up to a χ² of one degree by chance. The allowance for them
+    keeps ``USUAL.fall`` more than three standard deviations above their sum.
+    """
     steps, peaks = fit.residual.shape
     freedom = max(steps * peaks - np.count_nonzero(fit.amplitudes) - len(fit.rates), 1)
-    return float((before - fit.cost) / (peaks + 10) / max(fit.cost / freedom, 1.0))
+    chance = peaks + 10 + 0.7 * noisy + 8 * np.sqrt(noisy)
+    return float((before - fit.cost) / chance / max(fit.cost / freedom, 1.0))
 
 
 def species_in(fit: Fit, demands: Demands) -> Array:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import nmrwidgets as nw
 from benchmarks.species import REAL
-from benchmarks.species_simulation import harsh, noise_only, plain
+from benchmarks.species_simulation import faint, harsh, noise_only, plain
 from nmrwidgets.examples.diffusion_series import diffusion_series
 
 SERIES = diffusion_series(points=1024)
@@ -26,6 +26,11 @@ def test_on_a_faulty_instrument_the_range_holds_the_truth():
     results = [(nw.count_species(s), len(d)) for s, d in map(harsh, range(20_000, 20_040))]
     assert np.mean([r.count == true for r, true in results if true < 4]) >= 0.8
     assert np.mean([r.plausible[0] <= true <= r.plausible[1] for r, true in results]) >= 0.95
+
+
+def test_many_faint_peaks_make_no_species():
+    right = [nw.count_species(s).count == len(d) for s, d in map(faint, range(20_000, 20_012))]
+    assert np.mean(right) >= 0.9
 
 
 def test_noise_gives_zero_with_or_without_b_values():
