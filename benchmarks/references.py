@@ -81,7 +81,8 @@ def blends(draws: int = 500) -> None:
         worst = np.abs(errors).max(axis=1)
         print(
             f"{label}: bias {np.abs(np.mean(errors, axis=0)).max():.3f}, rms "
-            f"{np.sqrt(np.mean(np.square(errors))):.3f} mol %, within 0.3: {np.mean(worst < 0.3):.1%}, "
+            f"{np.sqrt(np.mean(np.square(errors))):.3f} mol %, "
+            f"within 0.3: {np.mean(worst < 0.3):.1%}, "
             f"covered {np.mean(covered):.1%}, warned {alarms / draws:.1%}"
         )
 
@@ -132,7 +133,8 @@ def mixtures() -> None:
             fit = nw.fit_references(mixture, references, shift_tolerance=tolerance)
             print(
                 f"{name}, tolerance {fit.shift_tolerance}: "
-                f"{100 * np.abs(fit.mole_fractions - truth).max():.2f} points (Magnetstein {peer}), "
+                f"{100 * np.abs(fit.mole_fractions - truth).max():.2f} points "
+                f"(Magnetstein {peer}), "
                 f"standard error up to {100 * fit.standard_errors.max():.2f}, "
                 f"{len(fit.warnings)} warnings, {time.process_time() - start:.2f} s"
             )

@@ -15,10 +15,12 @@ from nmrwidgets.methods.references.reference import Reference
 _MHZ, _POINTS, _ACQUIRED, _BROADENING_HZ = 100.6, 4096, 2048, 5.0
 _X = 200 - 200 * np.arange(_POINTS) / _POINTS
 _TIME = np.arange(_ACQUIRED) / (200 * _MHZ)
-# Molar mass, sample mass in mg, scans, delay and T1 in s, line width in Hz, and each carbon's shift.
+# Molar mass, sample mass in mg, scans, delay and T1 in s, line width in Hz, and the shifts.
 _SOLIDS = {
-    "drug": (206.3, 81.2, 256, 6.0, 1.2, 70, (183, 142, 137, 132, 130, 129, 127, 46, 44, 33, 25, 22, 15)),
-    "salt": (228.3, 95.7, 128, 20.0, 4.0, 90, (179, 143, 138, 131, 130, 128, 126, 50, 45, 31, 24, 22, 18)),
+    "drug": (206.3, 81.2, 256, 6.0, 1.2, 70,
+             (183, 142, 137, 132, 130, 129, 127, 46, 44, 33, 25, 22, 15)),
+    "salt": (228.3, 95.7, 128, 20.0, 4.0, 90,
+             (179, 143, 138, 131, 130, 128, 126, 50, 45, 31, 24, 22, 18)),
     "filler": (182.2, 103.4, 64, 60.0, 12.0, 110, (74, 73, 71, 69, 65, 63)),
 }  # fmt: skip
 

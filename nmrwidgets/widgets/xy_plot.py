@@ -128,7 +128,7 @@ class XYPlot(ipywidgets.VBox):
         across.apply(self._scales["x"], self._axes["x"], x_limits)
         up.apply(self._scales["y"], self._axes["y"], y_limits)
         entries: dict[str, dict[str, str]] = {}
-        marks, self._places, taken = [], {}, 0
+        marks, self._places, taken = list[Any](), {}, 0
         for shape in shapes:
             item = shape.item
             colour = item.colour or entries.get(item.name, {}).get("colour")

@@ -129,7 +129,8 @@ def _what_errors_cover(inputs: Inputs, weighting: Weighting, solution: Solution)
         "T1": weighting.relaxation.any(),
     }
     lacking = "" if sources["weighing"] or weighting.basis == BY_AREA else ", but not weighing"
-    listed = ", ".join(source for source, counted in sources.items() if counted)
+    *others, last = (source for source, counted in sources.items() if counted)
+    listed = f"{', '.join(others)} and {last}" if others else last
     yield f"± one standard error, which covers {listed}{lacking}."
     if solution.matching is not None:
         yield f"Peaks could move by {solution.matching.tolerance:.3g} {inputs.mixture.unit}."

@@ -70,7 +70,7 @@ def _reference_noise(inputs: Inputs, multipliers: Array, residual: Array, quiet:
 
 def _about_likeness(inputs: Inputs, gram: Array, noise_shares: Array) -> Iterator[str]:
     """Refuse references that cannot be told apart, and warn of those that barely can."""
-    for place in np.flatnonzero(np.diag(gram) < 0.5):
+    for place in np.flatnonzero(np.diag(gram) < 0.5).tolist():
         raise InputError(f"{inputs.row(place)} is flat in the fitted range. Take in its peaks.")
     inverse = np.linalg.inv(gram)
     left = 1 / np.abs(np.diag(inverse))
@@ -82,7 +82,9 @@ def _about_likeness(inputs: Inputs, gram: Array, noise_shares: Array) -> Iterato
     if margin[place] >= 1:
         return
     parts = np.abs(mimics[place]) * (np.arange(len(gram)) != place)
-    others = " plus ".join(inputs.row(at) for at in np.flatnonzero(parts >= 0.1 * parts.max()))
+    others = " plus ".join(
+        inputs.row(at) for at in np.flatnonzero(parts >= 0.1 * parts.max()).tolist()
+    )
     hopeless = left[place] < max(_IDENTICAL**2, _ONLY_NOISE * noise[place])
     if noise_shares[place] > 0.4:
         text = f"{inputs.row(place)} is little more than noise in the fitted range."

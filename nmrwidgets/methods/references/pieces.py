@@ -1,6 +1,7 @@
 """Spectra in bins, with each reference cut into groups of peaks that can move on their own."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -77,7 +78,7 @@ def find_cuts(reference: Array, most: int) -> list[int]:
     smooth = gaussian_filter1d(reference - np.quantile(reference, 0.1), STEPS / 4)
     peaks, found = find_peaks(smooth, prominence=0.003 * smooth.max())
     peaks = peaks[found["prominences"] > 0.3 * smooth[peaks]]
-    cuts = [int(a + np.argmin(smooth[a:b])) for a, b in zip(peaks[:-1], peaks[1:], strict=True)]
+    cuts = [int(a + np.argmin(smooth[a:b])) for a, b in pairwise(peaks)]
     total = np.cumsum(np.maximum(smooth, 0))
     while cuts:
         areas = np.diff([0, *total[cuts], total[-1]])

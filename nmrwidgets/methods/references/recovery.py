@@ -14,7 +14,7 @@ from nmrwidgets.core.spectrum import SpectrumSeries
 from nmrwidgets.methods.references.curve_fit import least_squares, points_of, recovery_of, widths_of
 from nmrwidgets.methods.references.report import Report, measured
 
-_MINOR_PEAK = 0.05  # of the change in area
+_MINOR_PEAK = 0.02  # of the change in area
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,11 +97,12 @@ def fit_t1(
     on_peak = maximum_filter1d(change, 1 + len(x) // 200) >= bar
     rows = rows * widths_of(x)
     whole = _fit(delays, rows[:, on_peak].sum(axis=1), name)
-    runs = np.split(np.arange(len(x)), 1 + np.flatnonzero(np.diff(on_peak)))
+    tall = maximum_filter1d(change, 1 + len(x) // 200) >= max(bar, 0.1 * change.max())
+    runs = np.split(np.arange(len(x)), 1 + np.flatnonzero(np.diff(tall)))
     peaks = [
         (_fit(delays, part, name), x[run[np.argmax(change[run])]])
         for run in runs
-        if on_peak[run[0]]
+        if tall[run[0]]
         and np.ptp(part := rows[:, run].sum(axis=1)) > _MINOR_PEAK * np.ptp(whole.areas)
     ]
     if not peaks:

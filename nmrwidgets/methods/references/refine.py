@@ -108,7 +108,9 @@ def _about_shifts(
 ) -> Iterator[str]:
     main = int(np.argmax(multipliers * [np.ptp(y) for y in inputs.reals]))
     apart = np.abs(np.array(alignment.shifts) - alignment.shifts[main])
-    for place in np.flatnonzero((apart > np.minimum(widths, widths[main])) & (multipliers > 0)):
+    for place in np.flatnonzero(
+        (apart > np.minimum(widths, widths[main])) & (multipliers > 0)
+    ).tolist():
         yield (
             f"{inputs.row(place)} was shifted by {apart[place]:.3g} {inputs.mixture.unit} against "
             f"{inputs.names[main]}, which is over a line width. Unless it is misreferenced, it may "

@@ -29,7 +29,7 @@ class ReferenceFit(Report):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the mole and weight fractions with their standard errors and 95 % intervals."""
-        outcome, columns = self._outcome, {}
+        outcome, columns = self._outcome, dict[str, Array]()
         for shares, name, prefix in (
             (outcome.moles, "mole_fraction", ""),
             (outcome.weights, "weight_fraction", "weight_"),
@@ -118,7 +118,7 @@ class ReferenceFit(Report):
             return self.notes
         pairs = zip(self._outcome.names, alignment.shifts, strict=True)
         shifts = ", ".join(f"{name} {shift:+.3g} {unit}" for name, shift in pairs)
-        phases = f"Phases: {alignment.ph0:.1f}° and {alignment.ph1:.1f}°"
+        phases = f"Phases: {alignment.ph0:z.1f}° and {alignment.ph1:z.1f}°"
         phases = f"{phases} (pivot {alignment.pivot:.4g} {unit})."
         real = "The mixture is real-only, so no phase was fitted."
         return (

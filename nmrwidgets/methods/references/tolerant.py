@@ -78,7 +78,9 @@ class _Problem:
         pieces = np.vstack([binned.pieces(at, cuts) for at, cuts in enumerate(self.cuts)])
         pieces /= self.units[self.owner, None]
         self.sizes = np.array([np.abs(above(piece)[used]).sum() for piece in pieces])
-        self.columns = np.array([moved(piece, by)[used] for piece in pieces for by in self.steps])
+        self.columns = np.array(
+            [moved(piece, by)[used] for piece in pieces for by in self.steps.tolist()]
+        )
         self.data = binned.mixture[used] / self.height
         self.envelope = gaussian_filter1d(np.abs(above(binned.mixture)), STEPS / 2)[used]
         # A misfit grows with the peak under it, so small peaks count for more than in plain least

@@ -37,7 +37,7 @@ REGIMES = {
 
 
 def measured(signal, name, snr, rng, scans, delay, **options):
-    """Return a spectrum whose tallest point is ``snr`` times the standard deviation of its noise."""
+    """Return a spectrum whose tallest point is ``snr`` times its rms noise."""
     clean = spectrum(signal.copy(), name, **options)
     if snr:
         noise = spectrum(0 * signal, name, noise=1.0, rng=rng, **options).y

@@ -1,4 +1,4 @@
-"""1H solution spectra, real and simulated, whose multiplets move and change shape between samples."""
+"""1H solution spectra, real and simulated, whose multiplets move and change shape."""
 
 import numpy as np
 import pandas as pd

@@ -1,0 +1,288 @@
+"""The panel of mixture analysis using references."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import ipywidgets
+
+from nmrwidgets.core.errors import InputError
+from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
+from nmrwidgets.examples.marking import is_simulated
+from nmrwidgets.examples.weighed_blend import weighed_blend
+from nmrwidgets.fitting.progress import Progress
+from nmrwidgets.methods.references import study
+from nmrwidgets.methods.references.reference import Reference
+from nmrwidgets.methods.references.result import ReferenceFit
+from nmrwidgets.panels.base import Panel
+from nmrwidgets.panels.references import example, state, tables, views
+from nmrwidgets.panels.references.check_page import Scene
+from nmrwidgets.panels.references.fields import Chooser, Fields
+from nmrwidgets.panels.references.stage import Stage
+from nmrwidgets.records.history import Inputs, Row
+from nmrwidgets.records.tables import csv_bytes
+from nmrwidgets.widgets import assets
+from nmrwidgets.widgets.download import DownloadButton
+from nmrwidgets.widgets.editable_table import EditableTable
+from nmrwidgets.widgets.fields import format_ranges, parse_ranges
+
+_WELCOME = (
+    "Load one or more mixtures and a phased spectrum of each pure component, on the left. Enter "
+    "each reference's molar mass and mass, or else its number of nuclei, in the table below, and "
+    "press Fit. No data at hand? Press Load example."
+)
+
+
+class ReferencePanel(Panel):
+    """Mixture analysis using references, in a notebook or on a served page.
+
+    ``result`` is a ``ReferenceFit``, or for several mixtures a sequence of them.
+
+    Args:
+        mixture: The sample's spectrum, or several.
+        references: The pure components, as ``Reference`` or as bare spectra.
+        recoveries: Recovery series, for the T1 and DECRA tabs.
+        **options: The first settings, as keyword arguments of ``fit_references``.
+    """
+
+    _method = study.METHOD
+    _title = "Mixture analysis using references"
+    _roles = study.ROLES
+    _takes_series = True
+
+    def __init__(
+        self,
+        mixture: Spectrum | Iterable[Spectrum] | None = None,
+        references: Iterable[Reference | Spectrum] = (),
+        *,
+        recoveries: Iterable[SpectrumSeries] = (),
+        **options: Any,
+    ) -> None:
+        super().__init__()
+        mixtures = [mixture] if isinstance(mixture, Spectrum) else mixture or ()
+        inputs, settings = state.start(mixtures, references, recoveries, **options)
+        self._settled, self._fits = bool(inputs), list[ReferenceFit]()
+        self._stage, self._fields = Stage(self), Fields(self._set_option)
+        self._shown = Chooser("Show", self._redraw)
+        self._references = EditableTable(
+            tables.REFERENCE_COLUMNS,
+            on_edit=self._set_references,
+            check=lambda rows: tables.reference_faults(rows, with_missing=self._has_failed),
+            resizable=False,
+            merge=tables.merged,
+            filename="references.csv",
+        )
+        self._mixtures = assets.column()
+        self._components: list[str] | None = None
+        parts = self._lay_out_parts()
+        self._stage.plot.observe(self._dragged, "ranges")
+        self._stage.tabs.observe(self._follow_tab, "value")
+        self._lay_out(inputs, settings, **parts)
+        self._turn_drawer("References")
+
+    def _lay_out_parts(self) -> dict[str, Any]:
+        fields = self._fields
+        self._range = fields.text(
+            "ppm_range", "Subsections (ppm)", "all, or e.g. 145 to 91", parse_ranges, format_ranges
+        )
+        tolerance = fields.text(
+            "shift_tolerance",
+            "Shift tolerance (ppm)",
+            "none, auto or a width",
+            lambda text: study.options_of({"shift_tolerance": _entry(text)})["shift_tolerance"],
+            lambda value: "" if value is None else str(value),
+        )
+        boxes = [
+            fields.bind(key, ipywidgets.Checkbox(description=label, indent=False))
+            for key, label in (
+                ("refine", "Refine phases and shifts"),
+                ("correct_noise", "Allow for noise in the references"),
+            )
+        ]
+        downloads = {
+            "Results CSV": ("-composition.csv", lambda: views.export(self._fits, self._names)),
+            "Fitted spectra CSV": ("-spectra.csv", lambda: self._fits[self._shown.place].spectra()),
+        }
+        return {
+            "modes": [self._shown],
+            "settings": [self._range, tolerance, *boxes, fields.error],
+            "plot": self._stage.box,
+            "pages": {"References": self._references, "Mixtures": self._mixtures},
+            "result_downloads": [
+                DownloadButton(
+                    lambda frame=frame: csv_bytes(frame()),  # type: ignore[misc]
+                    self._file_name(ending),
+                    description=label,
+                )
+                for label, (ending, frame) in downloads.items()
+            ],
+        }
+
+    def load_example(self) -> None:
+        """Replace the inputs with a simulated blend and its weighed references."""
+        mixture, references = weighed_blend()
+        self._replace("Load the example", *state.start([mixture], references))
+
+    def _load_study(self) -> None:
+        self._replace("Load the example of the checks", *example.study())
+        self.run(wait=False)
+
+    def _replace(self, action: str, inputs: Inputs, settings: state.Options) -> None:
+        with self._acting():
+            self._add(self._next(action, inputs=inputs, settings=settings))
+
+    # Edits
+
+    def _set_option(self, action: str, key: str, value: Any) -> None:
+        self._adjust(action, {**self._row.settings, key: value})
+
+    def _dragged(self, change: Any) -> None:
+        if list(map(list, change.new)) != self._row.settings["ppm_range"]:
+            self._range.value = format_ranges(change.new)
+
+    def _set_references(self, action: str, rows: tables.Rows) -> None:
+        self._settled = True
+        filled = state.prefilled(rows, self._row.inputs, study.REFERENCE)
+        self._set_option(action, "references", filled)
+
+    def _set_t1(self, place: int, t1: float, error: float) -> None:
+        rows = list(self._row.settings["references"])
+        rows[place] = {**rows[place], "t1": float(f"{t1:.4g}"), "t1_error": float(f"{error:.2g}")}
+        self._set_references(f"Enter the fitted T1 of {rows[place]['name']}", rows)
+
+    def _set_mixtures(self, action: str, rows: tables.Rows) -> None:
+        self._settled, row = True, self._row
+        gathered = tables.gathered(rows, len(row.settings["references"]))
+        filled = state.prefilled(gathered, row.inputs, study.MIXTURE)
+        if [new["delay"] for new in filled] == [old["delay"] for old in row.settings["mixtures"]]:
+            self._beside_fit(action, settings={**row.settings, "mixtures": filled})
+        else:
+            self._set_option(action, "mixtures", filled)
+
+    def _set_check(self, action: str, key: str, value: Any) -> None:
+        settings = self._row.settings
+        self._beside_fit(
+            action, settings={**settings, "checks": {**settings["checks"], key: value}}
+        )
+
+    def _note(self, action: str, summary: str) -> None:
+        self._beside_fit(action, summary=summary)
+
+    def _beside_fit(self, action: str, **changes: Any) -> None:
+        """Record something that the fit does not depend on, so that its result stays."""
+        with self._acting():
+            summary = "" if self.result is None else study.summary_of(self.result)
+            kept: dict[str, Any] = {"result": self._row.result, "summary": summary}
+            self._add(self._next(action, **(kept | changes)))
+
+    # Hooks
+
+    def _defaults(self, inputs: Inputs) -> Mapping[str, Any]:
+        return {**self._row.settings, **study.options_of({})}  # the tables are data, and stay
+
+    def _assign_roles(self, proposed: Inputs) -> Inputs:
+        if not all(role for _, role in proposed):
+            # Simulated references must never be fitted to a real sample by accident.
+            proposed = tuple((d, role) for d, role in proposed if not (role and is_simulated(d)))
+            self._settled &= any(role for _, role in proposed)
+        elif dict(proposed).keys() == dict(self._row.inputs).keys():
+            self._settled = True
+        return state.with_roles(proposed, settled=self._settled)
+
+    def _carry_over(self, inputs: Inputs) -> Mapping[str, Any]:
+        before, settings = self._row.inputs, self._row.settings
+        if any(map(is_simulated, dict(before))) and not any(map(is_simulated, dict(inputs))):
+            before, settings = state.start((), ())
+        return state.carried(before, settings, inputs)
+
+    def _compute(self, row: Row, progress: Progress) -> Any:
+        for mistake in self._fields.mistakes.values():
+            raise InputError(mistake)
+        return study.compute(row.inputs, row.settings, progress)
+
+    def _record(self, result: Any) -> tuple[Mapping[str, Any], str]:
+        return study.record_of(result), study.summary_of(result)
+
+    def _revive(self, row: Row, record: Mapping[str, Any]) -> Any:
+        return study.revive(row.inputs, row.settings, record)
+
+    def _result_columns(self, record: Mapping[str, Any]) -> Mapping[str, Any]:
+        return study.columns_of(record)
+
+    # Drawing
+
+    @property
+    def _names(self) -> list[str]:
+        return [row["name"] for row in self._row.settings["mixtures"]]
+
+    @property
+    def _has_failed(self) -> bool:
+        return bool(self._history.rows) and self._row.action.endswith("failed")
+
+    def _show(self, row: Row, result: Any, adjusting: bool) -> None:
+        self._fits = [] if result is None else list(study.each(result))
+        self._settled |= result is not None
+        self._fields.show(row.settings)
+        self._stage.plot.ranges = tuple(map(tuple, row.settings["ppm_range"]))
+        self._shown.offer(self._names)
+        assets.set_visible(self._shown, len(self._names) > 1)
+        self._references.value = tuple(row.settings["references"])
+        self._references._render()  # which cells count as missing may have changed
+        self._show_mixtures(row.settings)
+        if self._fits:
+            self._frame.table.value = views.result_table(self._fits, self._names)
+        self._redraw()
+
+    def _show_mixtures(self, settings: state.Options) -> None:
+        components = [row["name"] for row in settings["references"]]
+        if components != self._components:
+            table = EditableTable(
+                tables.mixture_columns(components),
+                on_edit=self._set_mixtures,
+                check=tables.faults,
+                resizable=False,
+                merge=tables.merged,
+                filename="mixtures.csv",
+            )
+            old, self._mixtures.children = self._mixtures.children, [table]
+            self._components = components
+            for widget in old:
+                assets.close_tree(widget)
+        self._mixtures.children[0].value = tables.spread_out(settings["mixtures"])
+
+    def _redraw(self) -> None:
+        answer, inputs = self._frame.answer, self._row.inputs
+        if self._fits:
+            views.show_answer(answer, self._fits, self._names, self._shown.place)
+        elif missing := study.lacking(inputs):
+            answer.hint("How much of each component?", missing if inputs else _WELCOME)
+        else:
+            answer.hint(
+                "Not fitted yet. Press Fit.",
+                "Each reference needs its molar mass and mass, or else its number of nuclei. T1 is "
+                "needed where its delay differs from the mixture's.",
+            )
+        self._show_tab()
+
+    def _show_tab(self) -> None:
+        with self._lock:
+            self._stage.show(Scene(self._row, self._fits, self._shown.place))
+
+    def _follow_tab(self, _: Any) -> None:
+        """Open the table that a check needs, or give the check the room."""
+        check = self._stage.check
+        assets.set_visible(self._drawer, check is None or check.drawer_page)
+        if check and check.drawer_page:
+            self._turn_drawer(check.drawer_page)
+
+    @property
+    def _drawer(self) -> Any:
+        body = next(child for child in self.children if "nmrw-body" in child._dom_classes)
+        return body.children[-1].children[-1]
+
+    def _turn_drawer(self, page: str) -> None:
+        self._drawer.children[0].children[0].value = page
+
+
+def _entry(text: str) -> str | None:
+    plain = text.strip().lower().removesuffix("ppm").replace(",", ".")
+    return None if plain in ("", "none") else plain

@@ -1,0 +1,114 @@
+"""The tabs that work on a recovery series: T1 and DECRA."""
+
+from typing import Any
+
+import ipywidgets
+import numpy as np
+
+from nmrwidgets.core.spectrum import SpectrumSeries
+from nmrwidgets.methods.references.decra import decra
+from nmrwidgets.methods.references.recovery import fit_t1
+from nmrwidgets.methods.references.reference import distinct_names
+from nmrwidgets.methods.references.study import RECOVERY
+from nmrwidgets.panels.references.check_page import CheckPage, Host, NotReady, Scene
+from nmrwidgets.panels.references.fields import Chooser
+from nmrwidgets.widgets import assets
+from nmrwidgets.widgets.fields import format_ranges, parse_ranges
+from nmrwidgets.widgets.plot import SpectrumPlot
+from nmrwidgets.widgets.xy_plot import Axis, Line, Points, XYPlot
+
+
+class _RecoveryPage(CheckPage):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._series = Chooser("Series", host._show_tab)
+        self._range = self.fields.text(
+            "recovery_range", "Ranges (ppm)", "all", parse_ranges, format_ranges
+        )
+        self._spectra, self._plot = SpectrumPlot(tools=("range",)), XYPlot()
+        self._spectra.observe(self._dragged, "ranges")
+        self._ranges: tuple[Any, ...] = ()
+
+    def _dragged(self, change: Any) -> None:
+        if change.new != self._ranges:
+            self._range.value = format_ranges(change.new)
+
+    def _chosen(self, scene: Scene, hint: str) -> SpectrumSeries:
+        loaded = [
+            data
+            for data, role in scene.row.inputs
+            if role == RECOVERY and isinstance(data, SpectrumSeries)
+        ]
+        self._series.offer(distinct_names((data.name for data in loaded), "series"))
+        if not loaded:
+            raise NotReady(f"{hint}, and give it the role {RECOVERY}.")
+        self._ranges = tuple(map(tuple, scene.row.settings["checks"]["recovery_range"]))
+        self._spectra.ranges = self._ranges
+        return loaded[self._series.place]
+
+
+class T1Page(_RecoveryPage):
+    """T1 of a pure component, for the table of references."""
+
+    title = "T1"
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._target = Chooser("Reference", lambda: None)
+        self._use = assets.button("Enter this T1 for the reference", self._enter)
+        self.lay_out(
+            [self._series, self._range], [self._plot, self._spectra], [self._target, self._use]
+        )
+
+    def work(self, scene: Scene) -> Any:
+        series = self._chosen(scene, "Load a saturation or inversion recovery of a pure component")
+        self._target.offer([row["name"] for row in scene.row.settings["references"]])
+        self._use.disabled = not self._target.options
+        fit = fit_t1(series, ppm_range=self._ranges)
+        delays, scale = np.linspace(0, fit.delays[-1], 400), 100 / fit.equilibrium
+        self._plot.show(
+            Points("measured", fit.delays, scale * fit.areas),
+            Line("fit", delays, scale * fit.predict(delays)),
+            x="Delay (s)",
+            y="Area (% of relaxed)",
+        )
+        self._spectra.show_many(
+            series.x, series.y.real, values=series.steps, label="delay (s)", unit=series.unit
+        )
+        return [fit], fit.to_frame
+
+    def _enter(self) -> None:
+        fit = self._results[0]
+        self.host._set_t1(self._target.place, fit.t1, fit.standard_error)
+
+
+class DecraPage(_RecoveryPage):
+    """Components without references."""
+
+    title = "DECRA"
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        options = {"as many as are seen": 0, **{str(count): count for count in range(1, 7)}}
+        count = self.fields.bind(
+            "decra_components",
+            ipywidgets.Dropdown(options=options, description="Components"),
+            lambda value: value or None,
+            lambda value: value or 0,
+        )
+        self.lay_out([self._series, self._range, count], [self._spectra, self._plot])
+
+    def work(self, scene: Scene) -> Any:
+        series = self._chosen(scene, "Load a recovery of the mixture with equally spaced delays")
+        count = scene.row.settings["checks"]["decra_components"]
+        fit = decra(series, components=count, ppm_range=self._ranges)
+        self._spectra.show(*fit.spectra)
+        values, used = fit.singular_values[:16], len(fit.spectra)
+        numbers, values = 1 + np.arange(len(values)), values / values[0]
+        self._plot.show(
+            Points("components", numbers[:used], values[:used]),
+            Points("left out", numbers[used:], values[used:]),
+            x=Axis("Pattern", integer=True),
+            y=Axis("Singular value", log=True),
+        )
+        return [fit], fit.to_frame
