@@ -49,6 +49,7 @@ def with_lmfit(spectrum, starts):
 def crowded():
     spectrum, starts, _ = simulate.crowd()
     options = {"baseline_knots": KNOTS, "width_range": WIDTHS, "max_shift": SHIFT}
+    options["shape"] = "lorentz"
     ours, fit = best_of(3, lambda: nw.fit_lineshapes(spectrum, starts, **options))
     theirs, rms = best_of(2, lambda: with_lmfit(spectrum, starts))
     print(f"86 singlets: nmrwidgets {ours:.2f} s, residual {fit.regions.residual_rms[1]:.7f}")

@@ -28,7 +28,9 @@ def recorded_kernel(steps: Sequence[Step], hertz: float | None) -> tuple[Kernel,
     for step in steps:
         duration = None if predicted else step.values.get("duration")
         if step.name == "transform" and duration:
-            kernel *= Kernel(duration=duration * hertz)
+            # Each point stands for the half dwell time on either side of it.
+            end = duration - 0.5 / step.values.get("sweep_hz", np.inf)
+            kernel *= Kernel(duration=end * hertz)
         elif step.name == "window":
             function = step.values.get("function")
             try:

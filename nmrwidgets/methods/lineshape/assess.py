@@ -5,12 +5,11 @@ import numpy as np
 from nmrwidgets.methods.lineshape.layout import NEIGHBOUR
 from nmrwidgets.methods.lineshape.noise import Errors
 from nmrwidgets.methods.lineshape.outcome import Peak, Stretch
-from nmrwidgets.methods.lineshape.settings import Settings
 from nmrwidgets.methods.lineshape.shapes import GAUSS_WIDTH, full_width
 from nmrwidgets.methods.lineshape.solving import Solved
 
 
-def stretch_of(solved: Solved, errors: Errors, settings: Settings) -> Stretch:
+def stretch_of(solved: Solved, errors: Errors) -> Stretch:
     """Collect what is kept of a region."""
     model, values, scale, region = solved.model, solved.values, solved.scale, solved.region
     named = [index for index, seed in enumerate(region.seeds) if seed.role != NEIGHBOUR]
@@ -23,8 +22,8 @@ def stretch_of(solved: Solved, errors: Errors, settings: Settings) -> Stretch:
         low=region.low,
         peaks=[_peak(solved, errors, index) for index in range(len(region.seeds))],
         phase=np.degrees([phase, values[model.slope][0]]).tolist(),
-        degree=solved.degree,
-        knots=settings.baseline_knots,
+        degree=solved.spline.degree,
+        knots=solved.spline.knots,
         baseline=[part.tolist() for part in baseline if len(part)],
         phased_baseline=model.turning,
         covariance=(errors.covariance[np.ix_(named, named)] * scale**2).tolist(),
@@ -61,6 +60,7 @@ def _peak(solved: Solved, errors: Errors, index: int) -> Peak:
         position_error=_known(standard[model.position][index]),
         width=full_width(own, v) * hertz,
         width_error=_known(width_error * hertz) if np.isfinite(standard[shape]).all() else None,
+        gaussian_width=float(GAUSS_WIDTH * np.sqrt(v) * hertz),
         couplings=[float(values[place] * hertz) for place in couplings],
         coupling_errors=[_known(standard[place] * hertz) for place in couplings],
         nuclei=seed.multiplet.nuclei,

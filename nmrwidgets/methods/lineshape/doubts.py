@@ -11,7 +11,7 @@ from nmrwidgets.methods.lineshape.layout import NEIGHBOUR
 from nmrwidgets.methods.lineshape.noise import Errors
 from nmrwidgets.methods.lineshape.solving import Solved
 
-_ENTANGLED = 0.9  # the correlation of two areas
+_ENTANGLED = 0.9, 0.98  # the correlation of two areas: if one is uncertain by 1 %, and if not
 _MISFIT = 0.04  # of the height; well-shimmed lines depart from a Lorentzian by up to about 3 %
 _LARGE_ERROR = 0.03
 _CLOSE = 15.0  # half widths
@@ -76,7 +76,9 @@ def _entangled(solved: Solved, errors: Errors, named: Sequence[int]) -> Iterator
     model, seeds = solved.model, solved.region.seeds
     covariance, standard = errors.covariance[model.area, model.area], errors.standard[model.area]
     spread = np.sqrt(np.diag(covariance)).clip(1e-300)
-    tied = covariance / spread / spread[:, None] < -_ENTANGLED
+    correlation = covariance / spread / spread[:, None]
+    vague = standard > 0.01 * np.abs(solved.values[model.area])
+    tied = correlation < -np.where(vague | vague[:, None], *_ENTANGLED)
     lost = np.isinf(standard)
     positions, halves = np.array([(seed.position, seed.half_width) for seed in solved.seeds()]).T
     close = np.abs(positions - positions[:, None]) < halves + halves[:, None]

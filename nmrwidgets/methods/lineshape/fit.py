@@ -29,11 +29,11 @@ def fit_lineshapes(
     spectrum: Spectrum | Iterable[Spectrum] | Mapping[str, Spectrum],
     peaks: Mapping[str, str | float] | Iterable[Any] | None = None,
     *,
-    shape: str = "lorentz",
+    shape: str = "auto",
     regions: Sequence[Any] | None = None,
     baseline: str = "separate",
     baseline_degree: int | None = None,
-    baseline_knots: int = 0,
+    baseline_knots: int | None = None,
     max_phase: float = 180.0,
     first_order_phase: bool = False,
     max_shift: float | None = None,
@@ -61,10 +61,12 @@ def fit_lineshapes(
         spectrum: One spectrum, complex or real. Several, or a series, are each fitted alone.
         peaks: Multiplets by name, such as ``{"CH": "3.97 dd 7.8 5.2"}``; or a list of texts,
             positions or (name, text) pairs. By default they are picked on the first spectrum.
-        shape: "lorentz", "voigt" or "gauss".
+        shape: "lorentz", "voigt" or "gauss". By default Lorentz, and Voigt in the regions
+            where the data show a Gaussian part.
         regions: Pairs of limits. Peaks outside them get regions of their own.
         baseline: "separate" for the two parts, "common" to both, or "none".
-        baseline_degree: By default the lowest that each region needs, or 3 if there are knots.
+        baseline_degree: Of the spline. If neither it nor the knots are given, each region gets
+            the simplest baseline that it needs. With knots alone it is 3.
         baseline_knots: The number of evenly spaced interior knots in each region.
         max_phase: In degrees; 0 holds the phase. At most 90 is used for real or signed data.
         first_order_phase: Let the phase change along each region.
@@ -161,7 +163,7 @@ def _fit_one(
     return Outcome(
         spectrum=spectrum.name,
         width_unit=data.width_unit,
-        regions=[stretch_of(*each, settings) for each in fitted],
+        regions=[stretch_of(*each) for each in fitted],
         kernel=kernel_record(data.kernel),
         warnings=warnings if peaks else ["No peak stands clear of the noise."],
     )

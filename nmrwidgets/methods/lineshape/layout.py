@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -40,7 +41,7 @@ class Seed:
     height: float = 0.0
     r: float | None = None
 
-    @property
+    @cached_property
     def lines(self) -> Array:
         """The positions of its lines, from left to right."""
         lines: Array = self.position + self.multiplet.steps @ np.array(self.couplings)
@@ -206,19 +207,24 @@ def regions_of(seeds: Sequence[Seed], picks: Picks, data: Data, settings: Settin
 
 
 def _edge(seeds: Sequence[Seed], picks: Picks, data: Data, side: int) -> float:
-    """End a region where the wings of all peaks, listed or not, are lowest."""
+    """End a region at its usual reach, or where the peaks left outside bend it least."""
     least = _LEAST_POINTS * (data.x[0] - data.x[-1]) / len(data.x)
-    near, far = (
-        side * max((side * s.lines).max() + max(reach * s.half_width, least) for s in seeds)
-        for reach in (_LEAST_REACH, REACH)
+    outermost = side * max((side * seed.lines).max() for seed in seeds)
+    near, usual = (
+        max((side * (s.lines - outermost)).max() + max(n * s.half_width, least) for s in seeds)
+        for n in (_LEAST_REACH, REACH)
     )
-    edges = np.linspace(far, near, 57)
-    others = _neighbours(seeds, picks, far + 2 * abs(far - near), far - 2 * abs(far - near))
-    wings = np.zeros(len(edges))
-    for seed in (*seeds, *others):
-        apart = (edges[:, None] - seed.lines) / seed.half_width
-        wings += seed.height * (1 / (1 + apart**2)).sum(axis=1)
-    return float(np.clip(edges[wings.argmin()], data.x[-1], data.x[0]))
+    reaches = np.append(usual, np.linspace(near, 2.5 * usual, 100))
+    edges, limits = outermost + side * reaches, outermost + side * np.array([0.0, 4 * usual])
+    # A wing's curvature falls with the cube of the distance. Leaving the usual reach costs as
+    # much as the wing of a peak like the listed ones.
+    own = float(np.median([seed.height * seed.half_width for seed in seeds])) or 1e-300
+    costs = own * np.maximum(usual / reaches, reaches / usual) ** 3 / usual**3
+    for seed in _neighbours(seeds, picks, limits.max(), limits.min()):
+        beyond = side * (seed.position - edges)
+        bend = seed.height * seed.half_width / (beyond**2 + seed.half_width**2) ** 1.5
+        costs += np.where(beyond > -_LEAST_REACH * seed.half_width, bend, 0.0)
+    return float(np.clip(edges[costs.argmin()], data.x[-1], data.x[0]))
 
 
 def _neighbours(seeds: Sequence[Seed], picks: Picks, high: float, low: float) -> list[Seed]:

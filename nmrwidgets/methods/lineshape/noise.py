@@ -20,6 +20,7 @@ from nmrwidgets.methods.lineshape.solving import Solved
 _BLOCKS = 16  # on each side
 _FIRST_BIN = 3  # those before it hold the baseline
 _FINE = 8
+_TIME_CONSTANTS = 6
 _TAPER_LOSS = 0.5  # a Hann taper halves the number of independent values
 _SIGNIFICANT = 0.001
 
@@ -68,10 +69,11 @@ def errors_of(solved: Solved) -> Errors:
     transformed = np.ascontiguousarray(padded[:, ::2]) * np.sqrt(2)
     left = (1 - (np.abs(transformed) ** 2).sum(axis=0) / parts).clip(0.02, 1)
     density = _seen(profile, np.ones(size))
-    weights = np.abs((response @ transformed.view(float)).view(complex)) ** 2 + 1e-300
+    early = slice(0, min(size * parts // 2, max(64, int(_TIME_CONSTANTS * _slowest(solved)))))
+    weights = np.abs((response @ transformed[:, early].view(float)).view(complex)) ** 2 + 1e-300
     weights /= weights.max(axis=1, keepdims=True)
-    expected = weights * (left * density / density.max())
-    found = weights @ np.abs(fft.ifft(misfit, norm="ortho")) ** 2 / density.max()
+    expected = weights * (left * density / density.max())[early]
+    found = weights @ np.abs(fft.ifft(misfit, norm="ortho")[early]) ** 2 / density.max()
     ratio = found / expected.sum(axis=1)
     few = np.maximum(parts * expected.sum(axis=1) ** 2 / (expected**2).sum(axis=1), 2.0)
     misfitted = ratio * few > special.chdtri(few, _SIGNIFICANT)
@@ -93,6 +95,12 @@ def errors_of(solved: Solved) -> Errors:
         sigma=float(np.sqrt(profile.mean() / parts)),
         level=float(density.max() / parts),
     )
+
+
+def _slowest(solved: Solved) -> float:
+    """Return the time constant of the narrowest line, in bins."""
+    half = min(seed.half_width for seed in solved.seeds())
+    return (solved.region.high - solved.region.low) / (2 * np.pi * half)
 
 
 def _seen(profile: Array, taper: Array, *, exact: bool = False) -> Array:

@@ -37,6 +37,7 @@ class Peak:
     position_error: float | None
     width: float
     width_error: float | None
+    gaussian_width: float
     couplings: list[float]
     coupling_errors: list[float | None]
     nuclei: float | None

@@ -9,6 +9,7 @@ from nmrwidgets.core.arrays import Array
 
 _FALSE_ALARMS = 1e-5  # for each scale, in a spectrum of pure noise
 _LEAST_POINTS = 24
+_BLOCK = 40
 _CLEAR = 3.0  # at this multiple of the threshold, noise no longer disturbs a width
 _LEAST_CURVATURE = 1e-5  # of the greatest: stands in for the noise of simulated data
 
@@ -48,8 +49,8 @@ def pick_peaks(
         turn = np.exp(-1j * (_phase(scales) if phase is None else phase))
         scales = [_Scale(s.stride, s.sigma, (s.curvature * turn).real) for s in scales]
     found = np.empty((0, 4))
-    for scale in scales:
-        found = _merge(found, _lobes(scale))
+    for scale, threshold in zip(scales, _thresholds(scales), strict=True):
+        found = _merge(found, _lobes(scale, threshold))
     points = np.arange(len(x))
     spacing = np.interp(found[:, 0], points[1:] - 0.5, -np.diff(x))
     found[:, 0], found[:, 1] = np.interp(found[:, 0], points, x), found[:, 1] * spacing
@@ -75,28 +76,40 @@ def _scales(y: Array) -> list[_Scale]:
 
 def _phase(scales: list[_Scale]) -> float:
     """Return the phase of the strongest lines, at the scale where they stand out most."""
-    best = max(scales, key=lambda s: np.abs(s.curvature).max() / _threshold(s)).curvature
+    tops = np.array([np.abs(scale.curvature).max() for scale in scales])
+    best = scales[int(np.argmax(tops / _thresholds(scales)))].curvature
     return float(np.angle((best * np.abs(best) ** 2).sum()))
 
 
-def _threshold(scale: _Scale) -> float:
-    """Return the curvature that noise does not reach, allowing for how well the noise is known."""
-    size = np.abs(scale.curvature.real[1:-1])
-    size = size[size > 0] if size.any() else size  # a blanked solvent line is no measure of noise
-    sample = size[:: max(1, len(size) // 16384)]
-    noise = 1.4826 * float(np.median(sample))
-    for _ in range(3):
-        noise = 1.4826 * float(np.median(sample[sample <= 3.5 * noise]))
-    # Smooth noise changes sign seldom, and has as few independent values.
-    changes = np.count_nonzero(np.diff(np.signbit(scale.curvature.real)))
-    independent = max(changes, 0.1 * len(size) * scale.stride / scale.sigma, 4)
-    factor = -special.stdtrit(0.7 * independent, _FALSE_ALARMS / independent)
-    return float(max(factor * noise, _LEAST_CURVATURE * size.max(), 1e-13 / scale.sigma**2))
+def _thresholds(scales: list[_Scale]) -> list[float]:
+    """Return the curvatures that noise does not reach, allowing for how well it is known."""
+    thresholds, white = [], 0.0
+    for scale in scales:
+        curve = scale.curvature.real[1:-1]
+        size = np.abs(curve[curve != 0] if curve.any() else curve)  # blanked points are no noise
+        sample = size[:: max(1, len(size) // 16384)]
+        noise = 1.4826 * float(np.median(sample))
+        for _ in range(3):
+            noise = 1.4826 * float(np.median(sample[sample <= 3.5 * noise]))
+        # Smooth noise changes sign seldom, and has as few independent values.
+        changes = np.count_nonzero(np.diff(np.signbit(curve)))
+        # Noise bends both ways alike. Where wings prevail, only the quietest stretch shows noise.
+        if (curve > 0).sum() / len(size) < 0.5 - 1.5 / np.sqrt(changes + 1) and len(size) > _BLOCK:
+            blocks = size[: len(size) // _BLOCK * _BLOCK].reshape(-1, _BLOCK)
+            noise = min(noise, 3 * float(blocks.mean(axis=1).min()))
+        # Coarse scales have few points to go by, but smoothing reduces no noise faster than white.
+        noise = max(noise, 0.9 * white / scale.sigma**2.5)
+        white = noise * scale.sigma**2.5
+        independent = max(changes, 0.1 * len(size) * scale.stride / scale.sigma, 4)
+        factor = -special.stdtrit(0.7 * independent, _FALSE_ALARMS / independent)
+        floor = max(_LEAST_CURVATURE * size.max(), 1e-13 / scale.sigma**2)
+        thresholds.append(float(max(factor * noise, floor)))
+    return thresholds
 
 
-def _lobes(scale: _Scale) -> Array:
+def _lobes(scale: _Scale, threshold: float) -> Array:
     """Return the position, half width, height and strength of each significant convex stretch."""
-    curve, threshold = scale.curvature, _threshold(scale)
+    curve = scale.curvature
     edges = np.flatnonzero(np.diff(curve > 0)).reshape(-1, 2)
     tops = np.maximum.reduceat(curve, edges[:, 0]) if len(edges) else np.empty(0)
     margin = 3 * scale.sigma / scale.stride

@@ -6,20 +6,20 @@ from dataclasses import replace
 import numpy as np
 
 from nmrwidgets.fitting.progress import Progress, part_of
-from nmrwidgets.methods.lineshape import layout
+from nmrwidgets.methods.lineshape import baselines, layout
 from nmrwidgets.methods.lineshape.inputs import Data
 from nmrwidgets.methods.lineshape.layout import ADDED, LISTED, NEIGHBOUR, Picks, Region, Seed
-from nmrwidgets.methods.lineshape.model import flat, ramp_of, spline_basis
+from nmrwidgets.methods.lineshape.model import flat
 from nmrwidgets.methods.lineshape.multiplets import Multiplet
 from nmrwidgets.methods.lineshape.noise import Errors, errors_of
 from nmrwidgets.methods.lineshape.picking import Pick, pick_peaks
 from nmrwidgets.methods.lineshape.settings import Settings
 from nmrwidgets.methods.lineshape.solving import Solved, solve_region
 
-_TOP_DEGREE = 4
-_PRICE = 2.0  # in chi-squared, of a baseline coefficient: Akaike's criterion
 _NEW_PEAK = 40.0  # the chi-squared that a further peak has to gain
 _LEAST_MISFIT = 0.02  # of the model at that place; less is put down to an imperfect lineshape
+_GAUSSIAN = 3.0  # standard deviations
+_ROUNDING = 1e-14  # the least noise variance, for simulated data that have none
 _MAX_ADDED = 50  # in a region
 
 
@@ -29,10 +29,13 @@ def fit_regions(
     """Fit all seeds. A first, rough fit measures the widths that the final regions depend on."""
     regions = layout.regions_of(seeds, picks, data, settings)
     before, measured = {seed.name: seed for seed in seeds}, []
-    rough = replace(settings, solver="gauss-newton")
+    rough = replace(
+        settings, solver="gauss-newton", max_evaluations=min(settings.max_evaluations, 100)
+    )
     for index, region in enumerate(regions):
         stage = _share(progress, 0.0, 0.4, index, len(regions))
-        solved = solve_region(region, data, rough, _first_degree(settings), stage, rough=True)
+        spline = baselines.richest(region, data, settings)
+        solved = solve_region(region, data, rough, spline, stage, rough=True)
         measured += [_trusted(s, before[s.name]) for s in solved.seeds() if s.role != NEIGHBOUR]
     regions = layout.regions_of(measured, picks, data, settings)
     return [
@@ -43,12 +46,6 @@ def fit_regions(
 
 def _share(progress: Progress, start: float, stop: float, index: int, count: int) -> Progress:
     return part_of(part_of(progress, start, stop), index / count, (index + 1) / count)
-
-
-def _first_degree(settings: Settings) -> int:
-    if settings.baseline_degree is not None:
-        return settings.baseline_degree
-    return 3 if settings.baseline_knots else 2
 
 
 def _trusted(fitted: Seed, before: Seed) -> Seed:
@@ -62,33 +59,39 @@ def _trusted(fitted: Seed, before: Seed) -> Seed:
 def _finished(
     region: Region, data: Data, settings: Settings, progress: Progress
 ) -> tuple[Solved, Errors]:
-    degree, points = _first_degree(settings), data.between(region.high, region.low)
-    chosen = settings.baseline_degree is None and not settings.baseline_knots
-    roomy = points.stop - points.start > 30 + 4 * len(region.seeds)
-    if chosen and roomy and settings.baseline != "none":
-        quick = replace(settings, solver="gauss-newton")
-        solved = solve_region(region, data, quick, _TOP_DEGREE, progress)
-        degree = _needed_degree(solved, errors_of(solved))
-    solved = solve_region(region, data, settings, degree, progress)
-    return _pruned(solved, settings, progress)
+    solved, errors = _with_baseline(region, data, settings, progress)
+    if settings.shape == "auto" and _is_partly_gaussian(solved, errors):
+        return _with_baseline(region, data, replace(settings, shape="voigt"), progress)
+    return solved, errors
 
 
-def _needed_degree(solved: Solved, errors: Errors) -> int:
-    """Return the lowest degree that loses nothing but noise and the lineshape's own misfit."""
-    model, count = solved.model, _TOP_DEGREE + 1
-    powers = np.polynomial.legendre.legvander(ramp_of(model.x), _TOP_DEGREE)
-    convert = np.linalg.lstsq(powers, spline_basis(model.x, _TOP_DEGREE, 0).T)[0]
-    convert = np.kron(np.eye(len(model.splines) // count), convert)
-    raised = np.sqrt(errors.excess[model.baseline])
-    covariance = errors.covariance[model.baseline, model.baseline] / np.outer(raised, raised)
-    covariance = convert @ covariance @ convert.T * np.median(errors.excess[model.area])
-    terms, degrees = convert @ solved.values[model.baseline], np.arange(len(convert)) % count
-    costs = []
-    for degree in range(count):
-        out = degrees > degree
-        lost = terms[out] @ np.linalg.lstsq(covariance[np.ix_(out, out)], terms[out])[0]
-        costs.append(lost + _PRICE * (~out).sum())
-    return int(np.argmin(costs))
+def _is_partly_gaussian(solved: Solved, errors: Errors) -> bool:
+    """Test, without fitting, whether a Gaussian part in all lines or in one would pay."""
+    model, values, chosen = solved.model, solved.values, solved.lower < solved.upper
+    count = len(solved.region.seeds)
+    if chosen.sum() + count >= flat(model.y).size / 2:
+        return False
+    others = model.jacobian(values, np.flatnonzero(chosen))
+    others /= np.linalg.norm(others, axis=1, keepdims=True).clip(1e-300)
+    rows = model.jacobian(values, np.arange(model.v.start, model.v.stop))
+    rows = np.vstack([values[model.r] ** 2 @ rows, rows])
+    gram = others @ others.T + 1e-10 * np.eye(len(others))
+    rows -= np.linalg.solve(gram, others @ rows.T).T @ others
+    noise = np.sqrt(max(errors.level, _ROUNDING)) * np.linalg.norm(rows, axis=1).clip(1e-100)
+    scores = -rows @ model.residual(values) / noise
+    return bool(scores[0] > _GAUSSIAN or scores.max() > _GAUSSIAN + np.log10(count))
+
+
+def _with_baseline(
+    region: Region, data: Data, settings: Settings, progress: Progress
+) -> tuple[Solved, Errors]:
+    spline = baselines.richest(region, data, settings)
+    if baselines.is_open(region, data, settings):
+        solved = solve_region(
+            region, data, replace(settings, solver="gauss-newton"), spline, progress
+        )
+        spline = baselines.needed(solved, errors_of(solved))
+    return _pruned(solve_region(region, data, settings, spline, progress), settings, progress)
 
 
 def _pruned(solved: Solved, settings: Settings, progress: Progress) -> tuple[Solved, Errors]:
@@ -102,7 +105,7 @@ def _pruned(solved: Solved, settings: Settings, progress: Progress) -> tuple[Sol
     if len(kept) in (0, len(worth)):
         return solved, errors
     region = replace(solved.region, seeds=kept)
-    solved = solve_region(region, solved.data, settings, solved.degree, progress)
+    solved = solve_region(region, solved.data, settings, solved.spline, progress)
     return solved, errors_of(solved)
 
 
@@ -119,6 +122,8 @@ def discover(
     fitted, found = fit_regions(seeds, picks, data, settings, part_of(progress, 0, 0.5)), []
     for index, (solved, errors) in enumerate(fitted):
         if settings.add_peaks:
+            if settings.shape == "auto":  # a second line must not stand in for a Gaussian part
+                settings = replace(settings, shape="voigt")
             solved = _extended(
                 solved, errors, settings, _share(progress, 0.5, 1, index, len(fitted))
             )
@@ -142,7 +147,7 @@ def _extended(solved: Solved, errors: Errors, settings: Settings, progress: Prog
                 replace(solved.region, seeds=(*solved.seeds(), layout.seed_of(pick, ADDED))),
                 solved.data,
                 settings,
-                solved.degree,
+                solved.spline,
                 progress,
             )
             for pick in _wanted(solved, errors, settings)

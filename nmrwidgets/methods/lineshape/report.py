@@ -157,6 +157,8 @@ def notes(outcomes: Sequence[Outcome], settings: Settings) -> tuple[str, ...]:
         for outcome in outcomes
     ):
         found.append("Widths are those before apodisation.")
+    if settings.shape == "auto" and any(peak.v for peak in peaks):
+        found.append("Voigt lines were used where Lorentz lines did not fit.")
     if any(not peak.name for peak in peaks):
         found.append("Unlisted peaks nearby were fitted too, and are in no area.")
     return tuple(found)
@@ -165,7 +167,7 @@ def notes(outcomes: Sequence[Outcome], settings: Settings) -> tuple[str, ...]:
 def _parts(fit: LineshapeFit) -> tuple[str, list[Table]]:
     many = len(fit._outcomes) > 1
     what = f"{len(fit._outcomes)} spectra" if many else fit._outcomes[0].spectrum
-    title = f"{fit._settings.shape.capitalize()} lineshapes fitted to {what}"
+    title = f"Lineshapes fitted to {what}"
     return title, [peak_table(fit), *([summary_table(fit)] if many else [])]
 
 

@@ -19,7 +19,7 @@ from nmrwidgets.methods.lineshape.settings import Settings
 METHOD = "lineshape"
 ROLES = SAMPLE, UNUSED = ("sample", "unused")
 _COLUMNS = ("area", "standard_error", "lower_95", "upper_95", "noise_error", "share")
-_COLUMNS += ("position", "position_error", "width", "width_error")
+_COLUMNS += ("position", "position_error", "width", "width_error", "gaussian_width")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,20 +70,8 @@ class LineshapeFit:
 
     @property
     def regions(self) -> pd.DataFrame:
-        """Each region's limits, phase error in degrees, baseline degree, noise and residual."""
-        columns = ["high", "low", "phase", "baseline_degree", "noise", "residual_rms", "neighbours"]
-        return self._joined(
-            pd.DataFrame(
-                [
-                    (r.high, r.low, r.phase[0], r.degree if r.baseline else None, r.noise,
-                     r.residual_rms, sum(not peak.name for peak in r.peaks))
-                    for r in outcome.regions
-                ],
-                pd.RangeIndex(1, len(outcome.regions) + 1, name="region"),
-                columns,
-            )
-            for outcome in self._outcomes
-        )  # fmt: skip
+        """Each region's limits, phase error in degrees, baseline, noise and residual."""
+        return self._joined(map(_regions, self._outcomes))
 
     @property
     def converged(self) -> bool:
@@ -175,13 +163,30 @@ class LineshapeFit:
         return pd.DataFrame(rows, index, None if rows else list(_COLUMNS), dtype=float)
 
 
+def _regions(outcome: Outcome) -> pd.DataFrame:
+    rows = [
+        {
+            "high": region.high,
+            "low": region.low,
+            "phase": region.phase[0],
+            "baseline_degree": region.degree if region.baseline else None,
+            "baseline_knots": region.knots if region.baseline else None,
+            "noise": region.noise,
+            "residual_rms": region.residual_rms,
+            "neighbours": sum(not peak.name for peak in region.peaks),
+        }
+        for region in outcome.regions
+    ]
+    return pd.DataFrame(rows, pd.RangeIndex(1, len(rows) + 1, name="region"))
+
+
 def _row(peak: Peak, total: float) -> dict[str, float | None]:
     error = np.nan if peak.area_error is None else peak.area_error
     half = error * float(special.stdtrit(peak.freedom, 0.975))
     values = (
         *(peak.area, error, peak.area - half, peak.area + half, peak.noise_error),
         peak.area / total if total else None,
-        *(peak.position, peak.position_error, peak.width, peak.width_error),
+        *(peak.position, peak.position_error, peak.width, peak.width_error, peak.gaussian_width),
     )
     row = dict(zip(_COLUMNS, values, strict=True))
     for number, pair in enumerate(zip(peak.couplings, peak.coupling_errors, strict=True), 1):

@@ -13,7 +13,7 @@ from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.limits import check_limit
 from nmrwidgets.processing.window import WINDOWS
 
-SHAPES = ("lorentz", "voigt", "gauss")
+SHAPES = ("auto", "lorentz", "voigt", "gauss")
 BASELINES = ("separate", "common", "none")
 SOLVERS = ("gauss-newton", "slsqp")
 MAX_PEAKS = 2000
@@ -28,11 +28,11 @@ class Settings:
     """The arguments of ``fit_lineshapes`` after the spectra, each in one plain form."""
 
     peaks: Any = None
-    shape: str = "lorentz"
+    shape: str = "auto"
     regions: Any = None
     baseline: str = "separate"
     baseline_degree: int | None = None
-    baseline_knots: int = 0
+    baseline_knots: int | None = None
     max_phase: float = 180.0
     first_order_phase: bool = False
     max_shift: float | None = None
@@ -62,7 +62,7 @@ class Settings:
             "regions": _regions(self.regions),
             "baseline": _choice(self.baseline, BASELINES, "The baseline"),
             "baseline_degree": optional(_whole, self.baseline_degree, "The baseline degree", 0, 5),
-            "baseline_knots": _whole(self.baseline_knots, "The number of knots", 0, 200),
+            "baseline_knots": optional(_whole, self.baseline_knots, "The number of knots", 0, 200),
             "max_phase": _within(self.max_phase, "The largest phase", 0, 180),
             "max_shift": optional(_within, self.max_shift, "The largest shift", 0),
             "width_range": optional(_width_range, self.width_range),
@@ -93,7 +93,7 @@ def _peaks(peaks: Any) -> list[list[str]]:
     pairs = []
     for entry in peaks.items() if hasattr(peaks, "items") else peaks:
         if isinstance(entry, str | Real):
-            entry = (str(entry), entry)
+            entry = (entry if isinstance(entry, str) else f"{float(entry):.8g}", entry)
         if not isinstance(entry, list | tuple) or len(entry) != 2:
             raise InputError(f"A peak is a text, or a pair of a name and a text, not {entry!r}.")
         pairs.append([str(entry[0]), str(entry[1])])

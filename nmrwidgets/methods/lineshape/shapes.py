@@ -111,7 +111,7 @@ class Kernel:
 
     def half_width(self, r: float, v: float = 0.0) -> float:
         """Estimate the half width that a line shows after the convolution."""
-        added = max(0.0, float(np.median([s.real for _, s in self.terms])) + r)
+        added = max(0.0, min(s.real for _, s in self.terms) + r)
         least = 0.0 if self.duration is None else 0.3 / self.duration
         return float(np.hypot(full_width(added, v + self.variance) / 2, least))
 

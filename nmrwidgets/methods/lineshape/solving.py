@@ -1,6 +1,7 @@
 """Fit one region in stages: Lorentz lines, then their phase, then the final shape."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,14 @@ from nmrwidgets.methods.lineshape.shapes import GAUSS_WIDTH
 MAX_DERIVATIVES = 20_000_000
 _ROUGH, _FINE = 1.0, 1e-4  # the gain in chi-squared at which a stage ends
 _FENCE_MOVES = 8
+_GROWTH = 12  # a line that grew more than this would be standing in for the baseline
+
+
+class Spline(NamedTuple):
+    """The form of a baseline. ``knots`` counts the interior ones."""
+
+    degree: int
+    knots: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +36,7 @@ class Solved:
     data: Data
     region: Region
     model: Model
-    degree: int
+    spline: Spline
     scale: float
     values: Array
     lower: Array
@@ -65,13 +74,13 @@ def solve_region(
     region: Region,
     data: Data,
     settings: Settings,
-    degree: int,
+    spline: Spline,
     progress: Progress,
     *,
     rough: bool = False,
 ) -> Solved:
     """Fit a region. A ``rough`` fit stops early, with Lorentz lines."""
-    model, scale = _model(region, data, settings, degree)
+    model, scale = _model(region, data, settings, spline)
     lower, upper = _bounds(model, region, data, settings, "lorentz")
     final = _bounds(model, region, data, settings, settings.shape)
     values = _start(model, region, data, lower, upper)
@@ -95,8 +104,11 @@ def solve_region(
     if any(seed.r is None for seed in region.seeds):
         held = np.zeros(model.size, bool)
         held[model.coupling.start : model.baseline.start] = True
-        stage(np.where(held, values, lower), np.where(held, values, upper), 10 * _ROUGH)
-    last = rough or settings.shape == "lorentz"
+        low, high = np.where(held, values, lower), np.where(held, values, upper)
+        # While the phase is only a guess, a line could collapse into a spike and never recover.
+        low[model.r] = np.maximum(lower[model.r], values[model.r] / 3)
+        stage(low, high, 10 * _ROUGH)
+    last = rough or settings.shape in ("auto", "lorentz")
     solution = stage(lower, upper, _FINE if last and not rough else _ROUGH)
     if not last:
         if settings.shape == "gauss":
@@ -107,7 +119,7 @@ def solve_region(
         data=data,
         region=region,
         model=model,
-        degree=degree,
+        spline=spline,
         scale=scale,
         values=values,
         lower=lower,
@@ -116,12 +128,12 @@ def solve_region(
     )
 
 
-def _model(region: Region, data: Data, settings: Settings, degree: int) -> tuple[Model, float]:
+def _model(region: Region, data: Data, settings: Settings, spline: Spline) -> tuple[Model, float]:
     points = data.between(region.high, region.low)
     x, y = data.x[points], data.y[points]
     where = f"The region from {region.high:.6g} to {region.low:.6g} {data.unit}"
     lines = sum(len(seed.lines) for seed in region.seeds)
-    if len(x) * (2 * lines + 3 * len(region.seeds) + 2 * settings.baseline_knots) > MAX_DERIVATIVES:
+    if len(x) * (2 * lines + 3 * len(region.seeds) + 2 * spline.knots) > MAX_DERIVATIVES:
         raise InputError(
             f"{where} has {lines:,} lines on {len(x):,} points, which is too much for one fit. "
             "Choose smaller regions, or zero-fill less."
@@ -130,7 +142,7 @@ def _model(region: Region, data: Data, settings: Settings, degree: int) -> tuple
     if len(x) < 4:
         raise InputError(f"{where} has more parameters than its {len(x)} points. {mend}")
     scale = float(np.abs(y).max()) or 1.0
-    splines = spline_basis(x, degree, settings.baseline_knots)
+    splines = spline_basis(x, *spline)
     model = Model(
         x,
         y / scale,
@@ -157,7 +169,7 @@ def _bounds(
         peak = seed.multiplet
         position = peak.position + np.array([-seed.leeway, seed.leeway])
         bounds[model.position][index] = position.clip(region.low, region.high)
-        least, most = 1e-3 * span / len(model.x), span / 4
+        least, most = 1e-3 * span / len(model.x), min(span / 4, _GROWTH * seed.half_width)
         if seed.role != LISTED:
             most = min(most, seed.leeway * 2)
         if stated := peak.widths or settings.width_range:
@@ -165,7 +177,7 @@ def _bounds(
             least, most = np.maximum(limits, least)
         variances = (2 * np.array([least, max(least, most)]) / GAUSS_WIDTH) ** 2
         bounds[model.r][index] = (0.0, 0.0) if shape == "gauss" else (least, max(least, most))
-        bounds[model.v][index] = variances * [shape == "gauss", shape != "lorentz"]
+        bounds[model.v][index] = variances * [shape == "gauss", shape in ("gauss", "voigt")]
         for value, stated in zip(peak.couplings, peak.tolerances, strict=True):
             room = min(settings.coupling_tolerance, value / 2) if stated is None else stated
             couplings.append((max(value - room, 0.0) / data.hertz, (value + room) / data.hertz))
