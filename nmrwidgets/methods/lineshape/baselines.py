@@ -31,8 +31,8 @@ def richest(region: Region, data: Data, settings: Settings) -> Spline:
     # Knots stay so far apart that the baseline cannot imitate even the broadest line.
     points = data.between(region.high, region.low)
     spans = (region.high - region.low) / (REACH * max(seed.half_width for seed in region.seeds))
-    knots = min(int(spans) - 1, _MAX_KNOTS, (points.stop - points.start) // 40)
-    return Spline(3, knots) if knots > 2 else Spline(4, 0)
+    knots = min(int(2 * spans), _MAX_KNOTS, (points.stop - points.start) // 40)
+    return Spline(3, knots) if spans > 4 and knots > 2 else Spline(4, 0)
 
 
 def needed(solved: Solved, errors: Errors) -> Spline:

@@ -10,7 +10,7 @@ import numpy as np
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.methods.lineshape.inputs import Data
 from nmrwidgets.methods.lineshape.multiplets import Multiplet
-from nmrwidgets.methods.lineshape.picking import Pick
+from nmrwidgets.methods.lineshape.picking import Pick, broad_width
 from nmrwidgets.methods.lineshape.settings import Settings
 
 LISTED, ADDED, NEIGHBOUR = "listed", "added", "neighbour"
@@ -104,9 +104,19 @@ def place(
             leeway=usual if stated is None else stated,
         )
         seed = _measured(seed, picks, seed.leeway)
+        if not seed.height:
+            seed = replace(
+                seed, half_width=broad_width(data.x, data.y, seed.position, typical, picks.position)
+            )
+        if widths := peak.widths or settings.width_range:
+            limits = [data.window.half_width(width / (2 * data.hertz)) for width in widths]
+            seed = replace(seed, half_width=float(np.clip(seed.half_width, *limits)))
         seeds.append(seed if stated is not None else _with_room(seed))
     placed = {seed.name: seed for group in _groups(seeds, 0.0) for seed in _aligned(group, picks)}
-    return [_measured(placed[name], picks, 0.0) for name in peaks]
+    return [
+        seed if placed[seed.name] is seed else _measured(placed[seed.name], picks, 0.0)
+        for seed in seeds
+    ]
 
 
 def _with_room(seed: Seed) -> Seed:

@@ -10,6 +10,7 @@ from nmrwidgets.core.arrays import Array
 _FALSE_ALARMS = 1e-5  # for each scale, in a spectrum of pure noise
 _LEAST_POINTS = 24
 _BLOCK = 40
+_BROAD_SCORE = 40.0  # the F ratio at which such a line is believed
 _CLEAR = 3.0  # at this multiple of the threshold, noise no longer disturbs a width
 _LEAST_CURVATURE = 1e-5  # of the greatest: stands in for the noise of simulated data
 
@@ -56,6 +57,26 @@ def pick_peaks(
     found[:, 0], found[:, 1] = np.interp(found[:, 0], points, x), found[:, 1] * spacing
     found[:, 2] *= np.abs(y).max()
     return [Pick(*map(float, row)) for row in _without_echoes(found, duration)]
+
+
+def broad_width(x: Array, y: Array, position: float, narrow: float, others: Array) -> float:
+    """Return the half width of a faint, broad line at a known place, or else ``narrow``."""
+    best = (_BROAD_SCORE, narrow)
+    for half in narrow * 2.0 ** np.arange(1, 8):
+        first, last = len(x) - np.searchsorted(x[::-1], position + half * np.array([6, -6]))
+        length = (last - first) // _BLOCK
+        if (np.abs(others - position) < 7 * half).any() or first == 0 or last == len(x):
+            break
+        if length:
+            at, means = (v[first:][: length * _BLOCK].reshape(-1, length).mean(1) for v in (x, y))
+            z = (at - position) / half
+            line = 1 / (1 - 1j * z) if np.iscomplexobj(y) else 1 / (1 + z**2)
+            without, left = (
+                np.linalg.lstsq(np.column_stack([z**0, z, z**2, *more]), means)[1].sum()
+                for more in ([], [line])
+            )
+            best = max(best, (_BLOCK * (without / max(left, 1e-300) - 1), float(half)))
+    return best[1]
 
 
 def _scales(y: Array) -> list[_Scale]:
