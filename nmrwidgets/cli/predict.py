@@ -39,8 +39,6 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"nmrwidgets: {message}", file=sys.stderr)
     if prediction is not None:
         print(prediction)
-        for warning in calibration.warnings:
-            print(f"Warning about the model: {warning}")
         if arguments.output:
             write_atomically(arguments.output, csv_bytes(prediction.to_frame()))
     return 2 if unread or refusals else 0

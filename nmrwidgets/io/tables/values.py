@@ -19,7 +19,7 @@ from nmrwidgets.io.tables import recognises
 from nmrwidgets.io.tables.axes import is_count, is_even, resembles_axis
 from nmrwidgets.io.tables.grid import read_sheets
 from nmrwidgets.io.tables.numerals import decimal_mark, is_missing, is_number, parse_number
-from nmrwidgets.io.tables.sheet import Sheet, is_comment
+from nmrwidgets.io.tables.sheet import SPACES, Sheet, is_comment
 
 Cell = float | str
 
@@ -102,11 +102,10 @@ class ValueTable:
     def describe(self) -> str:
         """Say how the table is read."""
         line = "column" if self.turned else "row"
-        headings = f"{self.header} {line}{'s' * (self.header > 1)} of" if self.header else "no"
         count = len(self.use)
         return (
-            f"{len(self)} {line}s of values, {count} analyte{'s' * (count != 1)}, "
-            f"{headings} headings"
+            f"{len(self)} {line}s, {count} analyte{'s' * (count != 1)}, "
+            f"{'with' if self.header else 'no'} headings"
         )
 
     def detected(
@@ -170,16 +169,16 @@ def values_in(path: Path) -> ValueTable | None:
     top = " ".join(_text(cell) for row in table.cells[:12] for cell in row)
     if len(table.use) > 40 or len(table) > 2000 or _OTHER_FILE.search(top):
         return None
-    if _NAMED_AS_VALUES.search(path.stem):
-        return table
-    numeric = table.numeric()
-    lines = [(n, _numbers(table.columns[n][table.header :])) for n in numeric[:2]]
-    for n, values in lines if len(numeric) > 1 else ():
-        if len(values) >= 24 and resembles_axis(values):
-            named = table.header and table._identifies(n)
-            if not named and (len(values) >= 200 or (is_even(values) and not is_count(values))):
+    hinted, numeric = bool(_NAMED_AS_VALUES.search(path.stem)), table.numeric()
+    for n in numeric[:2] if len(numeric) > 1 else ():
+        values = _numbers(table.columns[n][table.header :])
+        if resembles_axis(values) and not (table.header and table._identifies(n)):
+            # Values may be sorted or evenly spaced too, but seldom so many of them.
+            stepped = is_even(values) and not is_count(values)
+            least = (100 if stepped else np.inf) if hinted else (24 if stepped else 200)
+            if len(values) >= least:
                 return None
-    return table if len(table) * len(numeric) > 4 else None
+    return table if hinted or len(table) * len(numeric) > 4 else None
 
 
 def _cells(sheet: Sheet) -> list[list[Cell]]:
@@ -209,9 +208,8 @@ def _cells(sheet: Sheet) -> list[list[Cell]]:
 
 
 def _is_remark(sheet: Sheet, row: str) -> bool:
-    return is_comment(row) and not row.startswith(
-        f"#{sheet.separator}" if sheet.separator != " " else "\0"
-    )
+    """A lone # above the first column is its heading."""
+    return is_comment(row) and (sheet.separator == SPACES or row[1:2] != sheet.separator)
 
 
 def _is_numeric(cells: Sequence[Cell]) -> bool:

@@ -47,20 +47,19 @@ class Areas:
         return table.T
 
 
-def directions(target: Array) -> Array:
-    """Return orthonormal, centred columns that span a target, or a table of class indicators."""
-    centred = target.reshape(len(target), -1) - target.mean(axis=0)
-    vectors, sizes, _ = np.linalg.svd(centred, full_matrices=False)
-    spanning: Array = vectors[:, sizes > 1e-10 * sizes[0]]
-    return spanning
+def direction(target: Array) -> Array:
+    """Return the target centred and scaled to unit length, or zeros if it is constant."""
+    centred = target - target.mean()
+    unit: Array = centred / np.linalg.norm(centred) if np.ptp(target) else np.zeros(len(target))
+    return unit
 
 
-def explained(areas: Areas, pairs: Array, basis: Array, floor: float) -> Array:
+def explained(areas: Areas, pairs: Array, unit: Array, floor: float) -> Array:
     """Return each baseline's R² from its areas. It is 0 if their scatter is below ``floor``."""
     scores = np.zeros(len(pairs))
     for part, values in areas.chunks(pairs):
         values -= values.mean(axis=1, keepdims=True)
         scatter = np.einsum("ij,ij->i", values, values)
-        shared = np.square(values @ basis).sum(axis=1)
+        shared = np.square(values @ unit)
         np.divide(shared, scatter, out=scores[part], where=scatter > floor)
     return np.minimum(scores, 1.0)

@@ -80,7 +80,7 @@ def fit_auto(task: Task, progress: Progress) -> Model:
     for place in np.argsort(errors, kind="stable").tolist():
         best.setdefault((candidates[place].model, candidates[place].selection), place)
     places = list(best.values())
-    weights = (errors.min() / errors[places]) ** (samples / 4)
+    weights = (errors.min() / errors[places]) ** max(1.0, samples**2 / 200)
     weights[weights < _LEAST_WEIGHT * weights.sum()] = 0
     weights /= weights.sum()
 

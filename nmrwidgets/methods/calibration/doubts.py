@@ -33,19 +33,25 @@ def of_design(standards: Standards) -> Iterator[str]:
             )
 
 
-def of_errors(analyte: str, rows: pd.DataFrame, model: str, sets: tuple[str, str]) -> Iterator[str]:
-    """Doubt a model, from its rows of the table of errors. ``sets`` are CV and test."""
-    held_out, test = (rows[rows["set"] == name].set_index("model") for name in sets)
-    rmse, r2 = held_out["RMSE"], held_out["R²"][model]
+def of_fit(analyte: str, r2: float) -> Iterator[str]:
+    """Doubt a model with a poor cross-validated R²."""
     if r2 < 0.8:
         verdict = "is good for rough screening only" if r2 > 0.4 else "cannot be used"
         yield f"{analyte}: the cross-validated R² is {r2:.2f}. This calibration {verdict}."
+
+
+def of_rivals(analyte: str, rmse: "pd.Series[float]", model: str) -> Iterator[str]:
+    """Say if a model that is only there for comparison does far better."""
     if rmse.min() < 0.67 * rmse[model]:
         yield (
             f"{analyte}: {MODELS[str(rmse.idxmin())]} cross-validates better "
             f"({figure(rmse.min())} against {figure(rmse[model])})."
         )
-    if model in test.index and test["EJCR p"][model] < 0.05:
+
+
+def of_bias(analyte: str, test: pd.DataFrame, model: str) -> Iterator[str]:
+    """Say if the test set rules out slope 1 and intercept 0."""
+    if test["EJCR p"][model] < 0.05:
         yield (
             f"{analyte}: the test set shows a bias (slope {test['slope'][model]:.3f}, intercept "
             f"{test['intercept'][model]:.3g}; the 95 % joint region excludes 1 and 0)."

@@ -29,9 +29,9 @@ class IRCBFeatures(TransformerMixin, SpectralEstimator):
         share: The share of all baselines to keep, if ``selection`` is "top".
         selection: "top", as published, or "diverse": the best baseline in each cell of a 50 × 50
             grid over (start, stop).
-        target: "values", or "classes" for labels, whose R² is the share of an area's scatter that
-            lies between the classes. "auto" takes text, booleans and categories as classes, and
-            numbers as values: say "classes" for three or more classes that are numbered.
+        target: "values", or "classes" for labels. Each class is then ranked against the rest and
+            has an equal part of ``share``. "auto" takes as classes: text, booleans, categories,
+            and integers that count up from 0 or 1 to at most 20.
         max_points: Longer spectra are binned down to this many points, 6,000 at most.
 
     Attributes:
@@ -62,15 +62,14 @@ class IRCBFeatures(TransformerMixin, SpectralEstimator):
             raise InputError(f'target must be "auto", "values" or "classes", not {self.target!r}.')
         spectra, values = self._learn(X, y, settings.max_points, numeric=self.target == "values")
         binned, reach = self._binned(spectra), self._window.reach
-        classes = self.target == "classes" or (
-            self.target == "auto" and isinstance(getattr(y, "dtype", None), pd.CategoricalDtype)
-        )
-        diverse = self.selection == "diverse"
-        top, cells = (0, CELLS) if diverse else (count_kept(reach, settings.share), 0)
-        found = [
-            rank(binned, _target(column, classes), reach, top=top, cells=cells)[diverse]
-            for column in values.reshape(len(values), -1).T
-        ]
+        categories = isinstance(getattr(y, "dtype", None), pd.CategoricalDtype)
+        kind = "classes" if categories and self.target == "auto" else self.target
+        diverse, found = self.selection == "diverse", []
+        for column in values.reshape(len(values), -1).T:
+            targets = _targets(column, kind)
+            top = 0 if diverse else count_kept(reach, settings.share / len(targets))
+            for target in targets:
+                found.append(rank(binned, target, reach, top=top, cells=CELLS * diverse)[diverse])
         pairs = np.concatenate([ranked.pairs for ranked in found])
         scores = np.concatenate([ranked.scores for ranked in found])
         order = np.argsort(-scores, kind="stable")
@@ -99,21 +98,24 @@ class IRCBFeatures(TransformerMixin, SpectralEstimator):
         return tags
 
 
-def _target(column: Array, classes: bool) -> Array:
-    """Return values as they are, and classes as a column of indicators for each."""
-    numeric = pd.api.types.infer_dtype(column) in ("integer", "floating", "mixed-integer-float")
-    if numeric and not classes:
+def _targets(column: Array, kind: str) -> list[Array]:
+    """Return the values, or for each class whether a spectrum belongs to it."""
+    held = pd.api.types.infer_dtype(column)
+    if kind == "auto" and held == "integer":
+        levels = np.unique(column)
+        counted = levels[0] in (0, 1) and (np.diff(levels) == 1).all()
+        kind = "classes" if counted and len(levels) <= min(20, len(column) / 2) else kind
+    if kind != "classes" and held in ("integer", "floating", "mixed-integer-float"):
         values = column.astype(float)
         require_values(pd.DataFrame({"y": values}))
         require_spread("y", values)
-        return values
+        return [values]
     if missing := int(pd.isna(column).sum()):
         raise InputError(f"y: {missing} of {len(column)} class labels are missing.")
     codes = numbered(column)
-    if not 0 < codes.max() < len(codes) - 1:
+    if not 1 < (count := int(codes.max()) + 1) < len(codes):
         raise InputError(
-            f"y: {len(codes)} spectra in {codes.max() + 1} class(es) cannot rank baselines. "
+            f"y: {len(codes)} spectra in {count} class(es) cannot rank baselines. "
             "It takes two or more classes, and more spectra than classes."
         )
-    indicators: Array = np.eye(codes.max() + 1)[codes]
-    return indicators
+    return [(codes == code).astype(float) for code in range(count if count > 2 else 1)]

@@ -27,7 +27,7 @@ class Prediction:
             the reference method would find in a sample like those of the calibration.
         out_of_range: Whether a value lies beyond the standards by more than the model's error.
         distance: How unlike the calibration set a spectrum is. Above 1, it is flagged.
-        notes: What was done to the spectra.
+        notes: What was done to the spectra, and any doubts about the model.
     """
 
     values: pd.DataFrame
@@ -93,7 +93,7 @@ class Prediction:
             beyond = zip(names, self.out_of_range.iloc[at], strict=True)
             flags = [f"{name} out of range" for name, out in beyond if out]
             if self.unlike.iloc[at]:
-                flags.insert(0, f"unlike the calibration ({self.distance.iloc[at]:.1f} × limit)")
+                flags.insert(0, f"unlike the calibration ({self.distance.iloc[at]:.2f} × limit)")
             cells = [with_error(value, margin, most=15) for value, margin in pairs]
             rows.append([str(label), *cells, "; ".join(flags)])
         return ["spectrum", *names, "flags"], rows

@@ -8,7 +8,7 @@ import numpy as np
 
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.fitting.progress import Progress, silent
-from nmrwidgets.methods.calibration.areas import ROUNDING, Areas, directions, explained
+from nmrwidgets.methods.calibration.areas import ROUNDING, Areas, direction, explained
 
 MOST_KEPT = 1_000_000
 _BLOCK_ROWS = 32
@@ -29,11 +29,6 @@ class Ranked:
 
     def __getitem__(self, chosen: slice | Array) -> "Ranked":
         return Ranked(self.pairs[chosen], self.scores[chosen])
-
-
-def whole(points: int) -> Array:
-    """Return the ``reach`` of an unbroken spectrum: any start may stop at the last point."""
-    return np.full(points, points - 1)
 
 
 def count_baselines(reach: Array) -> int:
@@ -67,8 +62,7 @@ def rank(
 
     Args:
         spectra: One row each.
-        target: A value for each spectrum, or a row of class indicators. R² is then the share of
-            an area's scatter that lies between the classes.
+        target: A value for each spectrum.
         reach: For each start, the last point at which a baseline may stop.
     """
     scan = _Scan(spectra, target, reach)
@@ -100,7 +94,7 @@ class _Scan:
     def __init__(self, spectra: Array, target: Array, reach: Array) -> None:
         scaled = spectra / (np.abs(spectra).max() or 1.0)
         centred = scaled - scaled.mean(axis=0)
-        self._areas, self._basis, self._reach = Areas(centred), directions(target), reach
+        self._areas, self._unit, self._reach = Areas(centred), direction(target), reach
         self._floor = len(spectra) * (ROUNDING * max(np.abs(self._areas.sums).max(), 1.0)) ** 2
         # Where the spectra differ only by straight lines, every area is the same in all of them.
         bent = np.abs(np.diff(centred, 2, axis=1)).max(axis=0) > ROUNDING
@@ -115,7 +109,7 @@ class _Scan:
 
     def exactly(self, pairs: Array) -> Ranked:
         """Rank baselines from their areas."""
-        scores = explained(self._areas, pairs, self._basis, self._floor)
+        scores = explained(self._areas, pairs, self._unit, self._floor)
         order = np.argsort(-scores, kind="stable")
         return Ranked(pairs, scores)[order[scores[order] > 0]]
 
@@ -139,12 +133,11 @@ class _Scan:
         scatter += ends
         scatter -= (2 * t[:rows]) @ t.T
 
-        shared = np.zeros_like(scatter)
-        for ty, xy in zip((t @ self._basis).T, (x @ self._basis).T, strict=True):
-            product = (xy + xy[:rows, None]) * half
-            product -= ty
-            product += ty[:rows, None]
-            shared += np.square(product, out=product)
+        ty, xy = t @ self._unit, x @ self._unit
+        shared = (xy + xy[:rows, None]) * half
+        shared -= ty
+        shared += ty[:rows, None]
+        np.square(shared, out=shared)
 
         starts = slice(row, row + rows)
         allowed = stop >= self._first_stop[starts, None] - row
@@ -154,7 +147,7 @@ class _Scan:
         scores: Array = np.divide(shared, scatter, out=np.zeros_like(shared), where=allowed & sound)
         if (doubtful := allowed & ~sound).any():
             pairs = np.argwhere(doubtful) + row
-            scores[doubtful] = explained(self._areas, pairs, self._basis, self._floor)
+            scores[doubtful] = explained(self._areas, pairs, self._unit, self._floor)
         return scores
 
 

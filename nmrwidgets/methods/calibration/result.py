@@ -80,13 +80,10 @@ class Calibration:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the calibration."""
-        found = list(doubts.of_design(self._standards))
+        found = list(self._doubts)
         for analyte in self.analytes:
-            rows = self._table[self._table["analyte"] == analyte]
-            found += doubts.of_errors(analyte, rows, self.model, (HELD_OUT, TEST))
+            found += doubts.of_rivals(analyte, self._rows(analyte, HELD_OUT)["RMSE"], self.model)
             found += doubts.of_outliers(analyte, self._standards.numbers, self._outliers(analyte))
-            if self._test and analyte in self._test.values:
-                found += doubts.of_coverage(self._test.values[analyte], self._test.prediction)
         if self._test:
             found += [f"Test set: {text}" for text in self._test.prediction.warnings]
         return tuple(found)
@@ -129,7 +126,11 @@ class Calibration:
         Raises:
             InputError: The axis does not cover the bands of the model, or is much coarser.
         """
-        block, standards = Block.of(spectra, "The new spectra"), self._standards
+        prediction = self._predict(Block.of(spectra, "The new spectra"), confidence)
+        return replace(prediction, notes=(*prediction.notes, *self._doubts))
+
+    def _predict(self, block: Block, confidence: float) -> Prediction:
+        standards = self._standards
         models = {name: kinds[self.model].model for name, kinds in self._models.items()}
         areas, covered, note = self._aligned(block, list(models.values()))
         values, margins, beyond = {}, {}, {}
@@ -160,7 +161,7 @@ class Calibration:
         block = Block.of(spectra, "The test spectra")
         table = self._by_analyte(value_table(values, block))
         require_values(table)
-        prediction, predicted = self.predict(spectra), {}
+        prediction, predicted = self._predict(block, 0.95), {}
         for analyte in map(str, table):
             for kind, entry in self._models[analyte].items():
                 try:
@@ -212,6 +213,21 @@ class Calibration:
             rmse = dict(zip(sets["set"], map(figure, sets["RMSE"]), strict=True))
             rows.append([str(analyte), MODELS[str(kind)], *(rmse.get(part, "") for part in parts)])
         return ["analyte", "RMSE of", *parts], rows
+
+    @cached_property
+    def _doubts(self) -> tuple[str, ...]:
+        """The warnings that every prediction inherits."""
+        found = list(doubts.of_design(self._standards))
+        for analyte in self.analytes:
+            found += doubts.of_fit(analyte, self._rows(analyte, HELD_OUT)["R²"][self.model])
+            if self._test and analyte in self._test.values:
+                found += doubts.of_bias(analyte, self._rows(analyte, TEST), self.model)
+                found += doubts.of_coverage(self._test.values[analyte], self._test.prediction)
+        return tuple(found)
+
+    def _rows(self, analyte: str, part: str) -> pd.DataFrame:
+        table = self._table
+        return table[(table["analyte"] == analyte) & (table["set"] == part)].set_index("model")
 
     @cached_property
     def _table(self) -> pd.DataFrame:

@@ -69,7 +69,7 @@ class Controls:
             role: TableCard(role, set_table, load_values) for role in (job.CALIBRATION, job.TEST)
         }
         bind = self._bind
-        models = [(label, kind) for kind, label in MODELS.items()]
+        models = [(label.removeprefix("IRCB, "), kind) for kind, label in MODELS.items()]
         self.model = bind(ipywidgets.Dropdown(options=models, description="Model"), "model")
         self._groups = ipywidgets.Dropdown(options=_GROUPS, description="Replicates")
         bind(

@@ -146,7 +146,7 @@ def predicted(
         name: pd.concat([getattr(part, name) for part, _ in parts]).set_axis(index)
         for name in ("values", "margins", "out_of_range", "distance")
     }
-    notes = tuple(note for part, _ in parts for note in part.notes)
+    notes = tuple(dict.fromkeys(note for part, _ in parts for note in part.notes))
     return replace(parts[0][0], **joined, notes=notes), refusals
 
 

@@ -11,7 +11,8 @@ from nmrwidgets.examples.marking import is_simulated
 from nmrwidgets.methods.calibration.axis import Block
 from nmrwidgets.methods.calibration.inputs import Standards, listed
 from nmrwidgets.methods.calibration.prediction import Prediction, figure
-from nmrwidgets.methods.calibration.result import Calibration
+from nmrwidgets.methods.calibration.record import errors_of
+from nmrwidgets.methods.calibration.result import HELD_OUT, TEST, Calibration
 from nmrwidgets.methods.calibration.settings import Settings
 from nmrwidgets.methods.calibration.survey import Survey
 from nmrwidgets.panels.calibration import job, tables
@@ -88,7 +89,7 @@ class Stage:
     def _show_unfitted(self, row: Row) -> str:
         for page in self.pages.values():
             page.value = None
-        self.bands.show()
+        self.bands.show_fit([1.0, 0.0], {}, unit="")
         if spectra := job.having(row.inputs, job.CALIBRATION):
             block = Block.of(spectra, "The calibration spectra")
             self.bands.show_many(block.axis, block.y, unit=block.unit)
@@ -116,11 +117,15 @@ class Stage:
                 warnings.insert(0, f"The test set was not used. {error}")
         unknown = job.having(row.inputs, job.NEW) + job.having(row.inputs, job.TEST)
         self._prediction, refusals = job.predicted(result, unknown)
-        self._predict.show(self._prediction, refusals)
+        self._predict.show(self._prediction, refusals, warnings)
+        figures = {}
+        for name, sets in errors_of(result).items():
+            tested = f" (test {figure(sets[TEST])})" if TEST in sets else ""
+            figures[f"RMSE, {name}{tested}"] = figure(sets[HELD_OUT])
         simulated = " The data are simulated." * any(map(is_simulated, dict(row.inputs)))
         self._frame.answer.show(
-            {f"RMSE, {name}": figure(value) for name, value in result.rmse.items()},
-            f"The error to expect, in the units of the values. {result._caption}{simulated}",
+            figures,
+            f"Cross-validated RMSE, in the units of the values. {result._caption}{simulated}",
             warnings,
         )
 

@@ -56,7 +56,7 @@ class BandPlot(SpectrumPlot):
             points = ends.repeat(2)
             traces[name] = standards.x[points], richest[points] + [post, 0, 0, post]
         bundle = Bundle.of(
-            standards.x, standards.spectra, values=survey.target, label=analyte, offset=0.0
+            standards.x, standards.spectra, values=survey.target, label=f"{analyte}:", offset=0.0
         )
         self._set(traces, None, None, standards.block.unit, steady=False, bundle=bundle)
         for style, colour in zip(self._styles.values(), (INK, *COLOURS[1:4]), strict=False):
@@ -109,7 +109,7 @@ class MapView:
         survey, analyte = self._shown
         place, unit = int(survey.places[tuple(self.map.selected)]), survey.standards.block.unit
         self._text.value = (
-            f"Baseline <b>{survey.ends(place)}</b> {escape(unit)}, R² "
+            f"Baseline <b>{survey.ends(place)}</b>{escape(f' {unit}'.rstrip())}, R² "
             f"<b>{survey.best.scores[place]:.4f}</b>. Click the map to see the best one of a cell."
         )
         x, rows = survey.corrected(place)
@@ -237,9 +237,11 @@ class PredictView:
         self._text, self._table = note(), ResultTable().add_class("nmrw-predictions")
         self.box = assets.column(self._text, self._table, css_class="nmrw-fill")
 
-    def show(self, prediction: Prediction | None, refusals: Sequence[str]) -> None:
-        """List the values, with every doubt above them."""
-        warnings = prediction.warnings if prediction else ()
+    def show(
+        self, prediction: Prediction | None, refusals: Sequence[str], shown: Sequence[str]
+    ) -> None:
+        """List the values, under every doubt that is not ``shown`` already."""
+        warnings = [w for w in prediction.warnings if w not in shown] if prediction else []
         caption = "Load new spectra on the left, and their values appear here. The model stays."
         self._text.value = (
             "".join(map(error_html, refusals))
