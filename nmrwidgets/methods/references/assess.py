@@ -108,9 +108,9 @@ def _about_baselines(inputs: Inputs, amounts: Array, moles: list[Share]) -> Iter
 def _about_shares(
     inputs: Inputs, moles: list[Share], coverage: float, matched: bool
 ) -> Iterator[str]:
-    for name, share in zip(inputs.names, moles, strict=True):
-        if share.value <= coverage * share.error:
-            yield f"{name} is not detected: it cannot be told from zero. Report its upper limit."
+    pairs = zip(inputs.names, moles, strict=True)
+    if unseen := [name for name, share in pairs if share.value <= coverage * share.error]:
+        yield f"Not detected, so only an upper limit can be given: {', '.join(unseen)}."
     worst = max(range(len(moles)), key=lambda place: moles[place].repeat_error)
     if matched and moles[worst].repeat_error > _UNSTEADY:
         yield (

@@ -62,7 +62,8 @@ def correct_cp(
     """Turn the components' areas in a fully relaxed CP spectrum into mole fractions.
 
     Args:
-        areas: By name; or the result of ``fit_references`` or ``fit_templates``.
+        areas: By name; or the result of ``fit_templates``, or of ``fit_references``, whose
+            areas are taken to full relaxation if every T1 is known.
         curves: Each component's CP curve, by the same names.
         contact_time: That of the mixture's spectrum, in the curves' unit.
         nuclei: Nuclei per molecule behind each area. By default the references' own, and
@@ -110,11 +111,12 @@ def _areas(given: Any) -> tuple[list[str], Array, Array, list[str]]:
         outcome = given._outcome
         whole = np.array([area_of(item.spectrum) for item in given._inputs.references])
         signal = whole * outcome.multipliers
+        delay, t1 = given._inputs.delay, [item.t1 for item in given._inputs.references]
+        if delay and all(t1):
+            signal /= -np.expm1(-delay / np.array(t1))
+        elif outcome.regime == SHORT_DELAY:
+            warnings.append("The mixture is not fully relaxed, and some T1 values are missing.")
         signal /= signal.sum()
-        if outcome.regime == SHORT_DELAY:
-            warnings.append(
-                "The mixture is not fully relaxed, which this correction does not allow for."
-            )
         # A share's error goes with p (1 - p), whichever way the components are weighted.
         moles, errors = np.array([(it.value, it.repeat_error) for it in outcome.moles]).T
         scale = (signal * (1 - signal) + 1e-9) / (moles * (1 - moles) + 1e-9)

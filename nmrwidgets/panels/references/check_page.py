@@ -11,7 +11,7 @@ import pandas as pd
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.methods.references.report import in_a_line
 from nmrwidgets.methods.references.result import ReferenceFit
-from nmrwidgets.panels.references.fields import Fields
+from nmrwidgets.panels.form import Form, Options
 from nmrwidgets.records.history import Row
 from nmrwidgets.records.tables import csv_bytes
 from nmrwidgets.widgets import assets
@@ -22,7 +22,7 @@ from nmrwidgets.widgets.download import DownloadButton
 class Host(Protocol):
     """What a check may ask of its panel."""
 
-    def _set_check(self, action: str, key: str, value: Any) -> None: ...
+    def _set_checks(self, action: str, checks: Options, drag: object = None) -> None: ...
     def _set_t1(self, place: int, t1: float, error: float) -> None: ...
     def _note(self, action: str, summary: str) -> None: ...
     def _load_study(self) -> None: ...
@@ -53,7 +53,7 @@ class CheckPage:
     box: Any
 
     def __init__(self, host: Host) -> None:
-        self.host, self.fields = host, Fields(host._set_check)
+        self.host, self.form = host, Form(host._set_checks, dict)
         self._text = ipywidgets.HTML(_dom_classes=["nmrw-table", "nmrw-check-report"])
         self._results: Sequence[Any] = ()
         self._frame: Callable[[], pd.DataFrame] = pd.DataFrame
@@ -72,14 +72,15 @@ class CheckPage:
         self._plots = assets.column(*plots, css_class="nmrw-fill")
         self._after = assets.column(*after, self._actions)
         side = assets.column(
-            *controls, self.fields.error, self._text, self._after, self._example,
+            *controls, self.form.message(), self._text, self._after, self._example,
             css_class="nmrw-settings",
         )  # fmt: skip
         self.box = assets.row(side, self._plots, css_class="nmrw-fill").add_class("nmrw-check")
 
     def show(self, scene: Scene) -> None:
         """Work the check out for this state, and draw it."""
-        self.fields.show(scene.row.settings["checks"])
+        self.form.drop_mistakes()
+        self.form.show(scene.row.settings["checks"])
         self._results = ()
         try:
             self._results, self._frame = self.work(scene)

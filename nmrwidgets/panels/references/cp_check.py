@@ -12,6 +12,7 @@ from nmrwidgets.core.errors import InputError
 from nmrwidgets.methods.references.cp import FREQUENCIES, CPCurve, fit_cp_curve
 from nmrwidgets.methods.references.cp_composition import correct_cp
 from nmrwidgets.methods.references.report import Report
+from nmrwidgets.panels.form import text_field
 from nmrwidgets.panels.references import tables
 from nmrwidgets.panels.references.check_page import CheckPage, Host, NotReady, Scene
 from nmrwidgets.widgets import assets
@@ -68,19 +69,19 @@ class CPPage(CheckPage):
             DownloadButton(tables.BLANK_CP_TABLE, "cp-curves.csv", description="Blank table"),
         )
         nucleus = ipywidgets.Dropdown(options=list(FREQUENCIES), description="Observed nucleus")
-        time = self.fields.text(
+        time = self.form.option(
+            text_field("Mixture's contact time", "in the table's unit"),
             "cp_contact_time",
-            "Mixture's contact time",
-            "in the table's unit",
             lambda text: parse_number(text, "The contact time"),
             format_number,
         )
-        self.lay_out([files, self.fields.bind("cp_nucleus", nucleus), time], [self._plot])
+        self.lay_out([files, self.form.option(nucleus, "cp_nucleus"), time], [self._plot])
         self.box.add_class("nmrw-wide-check")
 
     def _load(self, batch: Any) -> None:
         path = batch.paths()[0]
-        self.host._set_check(f"Load {path.name}", "cp_table", tables.read_cp_table(path))
+        checks = {**self.form.options, "cp_table": tables.read_cp_table(path)}
+        self.host._set_checks(f"Load {path.name}", checks)
 
     def work(self, scene: Scene) -> Any:
         checks = scene.row.settings["checks"]

@@ -8,7 +8,7 @@ import numpy as np
 from nmrwidgets.methods.references.blends import check_blends
 from nmrwidgets.methods.references.delays import check_delays
 from nmrwidgets.panels.references.check_page import CheckPage, Host, NotReady, Scene
-from nmrwidgets.panels.references.fields import Chooser
+from nmrwidgets.panels.references.chooser import Chooser
 from nmrwidgets.widgets.xy_plot import GREY, Axis, Bars, Line, Points, XYPlot
 
 
@@ -23,7 +23,7 @@ class BlendsPage(CheckPage):
         basis = ipywidgets.Dropdown(
             options={"mol %": "mole", "weight %": "weight"}, description="Prepared in"
         )
-        self.lay_out([self._component, self.fields.bind("prepared_basis", basis)], [self._plot])
+        self.lay_out([self._component, self.form.option(basis, "prepared_basis")], [self._plot])
 
     def work(self, scene: Scene) -> Any:
         settings = scene.row.settings

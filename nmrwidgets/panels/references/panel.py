@@ -3,9 +3,6 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-import ipywidgets
-
-from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
 from nmrwidgets.examples.marking import is_simulated
 from nmrwidgets.examples.weighed_blend import weighed_blend
@@ -14,9 +11,10 @@ from nmrwidgets.methods.references import study
 from nmrwidgets.methods.references.reference import Reference
 from nmrwidgets.methods.references.result import ReferenceFit
 from nmrwidgets.panels.base import Panel
+from nmrwidgets.panels.form import Form, text_field, tick_box
 from nmrwidgets.panels.references import example, state, tables, views
 from nmrwidgets.panels.references.check_page import Scene
-from nmrwidgets.panels.references.fields import Chooser, Fields
+from nmrwidgets.panels.references.chooser import Chooser
 from nmrwidgets.panels.references.stage import Stage
 from nmrwidgets.records.history import Inputs, Row
 from nmrwidgets.records.tables import csv_bytes
@@ -61,7 +59,9 @@ class ReferencePanel(Panel):
         mixtures = [mixture] if isinstance(mixture, Spectrum) else mixture or ()
         inputs, settings = state.start(mixtures, references, recoveries, **options)
         self._settled, self._fits = bool(inputs), list[ReferenceFit]()
-        self._stage, self._fields = Stage(self), Fields(self._set_option)
+        self._stage = Stage(self)
+        self._form = Form(self._adjust, lambda given: {**given, **study.options_of(given)})
+        self._forms.append(self._form)
         self._shown = Chooser("Show", self._redraw)
         self._references = EditableTable(
             tables.REFERENCE_COLUMNS,
@@ -71,7 +71,7 @@ class ReferencePanel(Panel):
             merge=tables.merged,
             filename="references.csv",
         )
-        self._mixtures = assets.column()
+        self._mixtures = assets.column(css_class="nmrw-mixtures")
         self._components: list[str] | None = None
         parts = self._lay_out_parts()
         self._stage.plot.observe(self._dragged, "ranges")
@@ -80,23 +80,19 @@ class ReferencePanel(Panel):
         self._turn_drawer("References")
 
     def _lay_out_parts(self) -> dict[str, Any]:
-        fields = self._fields
-        self._range = fields.text(
-            "ppm_range", "Subsections (ppm)", "all, or e.g. 145 to 91", parse_ranges, format_ranges
-        )
-        tolerance = fields.text(
-            "shift_tolerance",
-            "Shift tolerance (ppm)",
-            "none, auto or a width",
-            lambda text: study.options_of({"shift_tolerance": _entry(text)})["shift_tolerance"],
-            lambda value: "" if value is None else str(value),
-        )
-        boxes = [
-            fields.bind(key, ipywidgets.Checkbox(description=label, indent=False))
-            for key, label in (
-                ("refine", "Refine phases and shifts"),
-                ("correct_noise", "Allow for noise in the references"),
-            )
+        option = self._form.option
+        self._range = text_field("Subsections (ppm)", "all, or e.g. 145 to 91")
+        controls = [
+            option(self._range, "ppm_range", parse_ranges, format_ranges),
+            option(
+                text_field("Shift tolerance (ppm)", "none, auto or a width"),
+                "shift_tolerance",
+                _entry,
+                lambda value: "" if value is None else str(value),
+            ),
+            option(tick_box("Refine phases and shifts"), "refine"),
+            option(tick_box("Allow for noise in the references"), "correct_noise"),
+            self._form.message(),
         ]
         downloads = {
             "Results CSV": ("-composition.csv", lambda: views.export(self._fits, self._names)),
@@ -104,7 +100,7 @@ class ReferencePanel(Panel):
         }
         return {
             "modes": [self._shown],
-            "settings": [self._range, tolerance, *boxes, fields.error],
+            "settings": controls,
             "plot": self._stage.box,
             "pages": {"References": self._references, "Mixtures": self._mixtures},
             "result_downloads": [
@@ -158,11 +154,8 @@ class ReferencePanel(Panel):
         else:
             self._set_option(action, "mixtures", filled)
 
-    def _set_check(self, action: str, key: str, value: Any) -> None:
-        settings = self._row.settings
-        self._beside_fit(
-            action, settings={**settings, "checks": {**settings["checks"], key: value}}
-        )
+    def _set_checks(self, action: str, checks: state.Options, drag: object = None) -> None:
+        self._beside_fit(action, settings={**self._row.settings, "checks": checks})
 
     def _note(self, action: str, summary: str) -> None:
         self._beside_fit(action, summary=summary)
@@ -195,8 +188,6 @@ class ReferencePanel(Panel):
         return state.carried(before, settings, inputs)
 
     def _compute(self, row: Row, progress: Progress) -> Any:
-        for mistake in self._fields.mistakes.values():
-            raise InputError(mistake)
         return study.compute(row.inputs, row.settings, progress)
 
     def _record(self, result: Any) -> tuple[Mapping[str, Any], str]:
@@ -221,7 +212,7 @@ class ReferencePanel(Panel):
     def _show(self, row: Row, result: Any, adjusting: bool) -> None:
         self._fits = [] if result is None else list(study.each(result))
         self._settled |= result is not None
-        self._fields.show(row.settings)
+        self._form.show(row.settings)
         self._stage.plot.ranges = tuple(map(tuple, row.settings["ppm_range"]))
         self._shown.offer(self._names)
         assets.set_visible(self._shown, len(self._names) > 1)

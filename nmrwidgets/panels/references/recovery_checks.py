@@ -10,8 +10,9 @@ from nmrwidgets.methods.references.decra import decra
 from nmrwidgets.methods.references.recovery import fit_t1
 from nmrwidgets.methods.references.reference import distinct_names
 from nmrwidgets.methods.references.study import RECOVERY
+from nmrwidgets.panels.form import text_field
 from nmrwidgets.panels.references.check_page import CheckPage, Host, NotReady, Scene
-from nmrwidgets.panels.references.fields import Chooser
+from nmrwidgets.panels.references.chooser import Chooser
 from nmrwidgets.widgets import assets
 from nmrwidgets.widgets.fields import format_ranges, parse_ranges
 from nmrwidgets.widgets.plot import SpectrumPlot
@@ -22,8 +23,8 @@ class _RecoveryPage(CheckPage):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._series = Chooser("Series", host._show_tab)
-        self._range = self.fields.text(
-            "recovery_range", "Ranges (ppm)", "all", parse_ranges, format_ranges
+        self._range = self.form.option(
+            text_field("Ranges (ppm)", "all"), "recovery_range", parse_ranges, format_ranges
         )
         self._spectra, self._plot = SpectrumPlot(tools=("range",)), XYPlot()
         self._spectra.observe(self._dragged, "ranges")
@@ -90,9 +91,9 @@ class DecraPage(_RecoveryPage):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         options = {"as many as are seen": 0, **{str(count): count for count in range(1, 7)}}
-        count = self.fields.bind(
-            "decra_components",
+        count = self.form.option(
             ipywidgets.Dropdown(options=options, description="Components"),
+            "decra_components",
             lambda value: value or None,
             lambda value: value or 0,
         )

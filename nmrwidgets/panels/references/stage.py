@@ -30,9 +30,11 @@ class _Style(anywidget.AnyWidget):
     .nmrw-mar .widget-checkbox { width: auto; }
     .nmrw-mar .widget-checkbox > .widget-label { display: none; }
     .nmrw-mar.nmrw-mar :is(.nmrw-plot, .nmrw-fill).widget-box { min-height: 0; min-width: 0; }
-    .nmrw-check > .nmrw-settings.widget-box { flex-basis: 380px; padding: 4px 12px 0 0; border: 0; }
+    .nmrw-check > .nmrw-settings.widget-box { flex-basis: 420px; padding: 4px 12px 0 0; border: 0; }
     .nmrw-wide-check > .nmrw-settings.widget-box { flex-basis: 480px; }
     .nmrw-check-report .widget-html-content { display: grid; gap: 4px; line-height: 1.35; }
+    .nmrw-mixtures > .nmrw-editable.widget-box { flex-direction: row; gap: 12px; }
+    .nmrw-mixtures .nmrw-editable-buttons { flex-direction: column; align-items: flex-start; }
     .nmrw-check-report p { margin: 0; }
     .nmrw-table.nmrw-check-report :is(th, td) { padding-right: 10px; white-space: nowrap; }
     """

@@ -20,7 +20,7 @@ from nmrwidgets.methods.templates.roles import likely_mixture, named_as_mixture,
 from nmrwidgets.records.history import Inputs
 
 Options = Mapping[str, Any]
-CHECKS = {
+CHECKS: Options = {
     "prepared_basis": "mole",
     "recovery_range": [],
     "decra_components": None,

@@ -7,11 +7,14 @@ import numpy as np
 import pandas as pd
 
 from nmrwidgets.examples.marking import is_simulated
+from nmrwidgets.methods.references.outcome import EXTRA, MOVED, SHAPE
 from nmrwidgets.methods.references.reference import distinct_names
 from nmrwidgets.methods.references.result import ReferenceFit, curves_of, quoted
 from nmrwidgets.widgets.answer import Answer
 from nmrwidgets.widgets.plot import SpectrumPlot
 from nmrwidgets.widgets.xy_plot import Axis, Bars, XYPlot
+
+_MARKS = {EXTRA: "extra", MOVED: "moved", SHAPE: "shape"}
 
 
 def show_answer(
@@ -20,7 +23,7 @@ def show_answer(
     """Show one mixture's composition, and say if others are doubtful."""
     fit, outcome = fits[shown], fits[shown]._outcome
     figures = {
-        name: f"{quoted(outcome, share)} %"
+        name: f"{quoted(outcome, share)} mol %"
         for name, share in zip(outcome.names, outcome.moles, strict=True)
     }
     mixture, warnings = fit._inputs.mixture, list(fit.warnings)
@@ -30,7 +33,7 @@ def show_answer(
         warnings.append(f"Other mixtures have warnings: {', '.join(others[:12])}.")
     answer.show(
         figures,
-        " ".join([f"Mol % in {names[shown]}{title}.", *fit._notes()]),
+        " ".join([f"In {names[shown]}{title}.", *fit._notes()]),
         [
             text.replace('use shift_tolerance="auto"', "set the shift tolerance to auto")
             for text in warnings
@@ -53,7 +56,9 @@ def show_spectra(plot: SpectrumPlot, fit: ReferenceFit, name: str, *, stacked: b
         residual=np.where(curves.fitted, curves.residual, 0.0),
         unit=fit._inputs.mixture.unit,
     )
-    plot.markers = tuple((region.position, region.kind) for region in fit._outcome.regions[:4])
+    plot.markers = tuple(
+        (region.position, _MARKS[region.kind]) for region in fit._outcome.regions[:4]
+    )
 
 
 def show_composition(
