@@ -23,7 +23,10 @@ def test_upload_calibrate_explore_save_and_predict(page, address, tmp_path):
     expect(line).not_to_have_text(best)
 
     press(page, "Predicted against measured")
-    page.locator(".nmrw-xy:visible .dot").nth(47).click(force=True)
+    expect(page.get_by_text("Click a point")).to_be_visible()
+    dots = page.locator(".nmrw-xy:visible").first.locator(".dot")
+    expect(dots).to_have_count(48)
+    dots.last.click()
     press(page, "Leave out with replicates")
     expect(answer(page)).to_contain_text("Cross-validated RMSE")
     expect(answer(page)).to_contain_text("from 45 spectra of 15 samples")
