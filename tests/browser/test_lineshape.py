@@ -10,7 +10,10 @@ from playwright.sync_api import expect
 from tests.browser.actions import answer, download, drag, open_method, press, upload
 from tests.methods.lineshape.simulate import CARBON, repeatability
 
-TITLE = "Peak areas by lineshape fitting"
+
+def open_panel(page, address):
+    open_method(page, address, "Peak areas by lineshape fitting")
+    expect(answer(page)).to_contain_text("How large is each peak?")
 
 
 def pixel(page, ppm, high, low):
@@ -30,7 +33,7 @@ def enter(field, text):
 
 def test_eight_clicks_give_the_areas_of_six_runs(page, address, reference_data, tmp_path):
     archive = shutil.make_archive(tmp_path / "runs", "zip", reference_data / "vanillin", "13C")
-    open_method(page, address, TITLE)
+    open_panel(page, address)
     upload(page, archive)
     question = page.locator(".nmrw-item-question:visible")
     expect(question).to_be_visible()
@@ -41,7 +44,7 @@ def test_eight_clicks_give_the_areas_of_six_runs(page, address, reference_data, 
     press(page, "Add peak")
     for row, ppm in enumerate(CARBON.values(), 1):
         page.mouse.click(*pixel(page, ppm + 0.4, 233.86, 3.79))
-        assert float(cell(page, "Position", row).input_value()) == pytest.approx(ppm, abs=0.02)
+        assert float(cell(page, "δ (ppm)", row).input_value()) == pytest.approx(ppm, abs=0.02)
     press(page, "Fit")
     expect(answer(page)).to_contain_text("peaks in 6 spectra")
     table = pd.read_csv(io.BytesIO(download(page, "Results CSV")[1]))
@@ -51,7 +54,7 @@ def test_eight_clicks_give_the_areas_of_six_runs(page, address, reference_data, 
 
 
 def test_editing_the_peak_list(page, address, tmp_path):
-    open_method(page, address, TITLE)
+    open_panel(page, address)
     press(page, "Load example")
     expect(answer(page)).to_contain_text("6 peaks listed")
     press(page, "Fit")
@@ -61,15 +64,15 @@ def test_editing_the_peak_list(page, address, tmp_path):
     start = label["x"] + label["width"] / 2, label["y"] + 8
     drag(page, start, (pixel(page, 2.4, 4.8, 0.8)[0], start[1]))
     expect(answer(page)).to_contain_text("Press Fit")
-    assert float(cell(page, "Position", 4).input_value()) == pytest.approx(2.4, abs=0.02)
+    assert float(cell(page, "δ (ppm)", 4).input_value()) == pytest.approx(2.4, abs=0.02)
     press(page, "Undo")
-    expect(cell(page, "Position", 4)).to_have_value("3.15")
+    expect(cell(page, "δ (ppm)", 4)).to_have_value("3.15")
     expect(answer(page)).to_contain_text("concentration, lactate CH3")
 
     cells = page.locator(".nmrw-cells:visible")
-    enter(cell(page, "Position", 1), "four")
+    enter(cell(page, "δ (ppm)", 1), "four")
     expect(cells).to_contain_text("'four' is not a number")
-    expect(cell(page, "Position", 1)).to_have_value("4.11")
+    expect(cell(page, "δ (ppm)", 1)).to_have_value("4.11")
     enter(cell(page, "Multiplet (J in Hz)", 2), "dd 5.6")
     expect(cells).to_contain_text("takes 2 couplings")
     press(page, "Delete row 2")

@@ -17,6 +17,7 @@ LISTED, ADDED, NEIGHBOUR = "listed", "added", "neighbour"
 REACH = 40.0  # half widths on each side of a line; a Lorentzian is then down to 0.06 %
 _LEAST_REACH = 12.0
 _LEAST_POINTS = 24  # on each side
+_MOSTLY_EMPTY = 0.15  # a given region whose peaks need less of it than this is split
 _CLAIM = 3.0  # half widths within which a picked peak is taken for a listed line
 _LEAST_NEIGHBOUR = 0.04  # of the smallest listed line: clear of 13C satellites, which reach 2 %
 
@@ -204,16 +205,27 @@ def regions_of(seeds: Sequence[Seed], picks: Picks, data: Data, settings: Settin
     spans, rest = [], list(seeds)
     for high, low in settings.regions:
         if inside := [seed for seed in rest if low <= seed.multiplet.position <= high]:
-            spans.append((min(high, data.x[0]), max(low, data.x[-1]), inside))
+            high, low = min(high, data.x[0]), max(low, data.x[-1])
+            own = _own_spans(inside, picks, data)
+            if sum(span[0] - span[1] for span in own) < _MOSTLY_EMPTY * (high - low):
+                spans += [(min(a, high), max(b, low), group) for a, b, group in own]
+            else:
+                spans.append((high, low, inside))
             rest = [seed for seed in rest if not low <= seed.multiplet.position <= high]
-    for group in _groups(rest, REACH):
-        spans.append((_edge(group, picks, data, 1), _edge(group, picks, data, -1), group))
+    spans += _own_spans(rest, picks, data)
     regions = []
     for high, low, group in sorted(spans, key=lambda span: -span[0]):
         beside = _neighbours(group, picks, high, low) if settings.neighbours else []
         ordered = sorted(group, key=lambda seed: -seed.multiplet.position)
         regions.append(Region(float(high), float(low), (*ordered, *beside)))
     return regions
+
+
+def _own_spans(
+    seeds: Sequence[Seed], picks: Picks, data: Data
+) -> list[tuple[float, float, list[Seed]]]:
+    groups = _groups(seeds, REACH)
+    return [(_edge(each, picks, data, 1), _edge(each, picks, data, -1), each) for each in groups]
 
 
 def _edge(seeds: Sequence[Seed], picks: Picks, data: Data, side: int) -> float:

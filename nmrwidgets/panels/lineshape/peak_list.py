@@ -18,10 +18,10 @@ COLUMNS = (
     Column("name", "Name", aliases=("peak", "resonance", "label", "assignment"), width=11),
     Column(
         "position",
-        "Position",
+        "δ (ppm)",
         "number",
         required=True,
-        aliases=("ppm", "shift", "chemical shift", "position (ppm)", "shift (ppm)", "δ", "δ (ppm)"),
+        aliases=("ppm", "shift", "chemical shift", "position (ppm)", "shift (ppm)", "δ"),
         width=7,
     ),
     Column(

@@ -39,6 +39,7 @@ function render({ model, el }) {
       head.replaceChildren(...columns.map(({ title }) => h("th", {}, title)), h("th"));
       body.replaceChildren();
     }
+    head.style.display = rows.length ? "" : "none";
     while (lines.length > rows.length) lines.pop().element.remove();
     while (lines.length < rows.length) {
       const row = lines.length;
