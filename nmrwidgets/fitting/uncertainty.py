@@ -57,29 +57,32 @@ class Errors:
     Attributes:
         standard: Standard errors.
         half_width: Half widths of 95 % intervals.
-        offset_share: The share of each variance that an offset larger than the noise accounts for.
+        bias: How far ``pull`` has moved each parameter. It is not part of the other two.
     """
 
     standard: Array
     half_width: Array
-    offset_share: Array
+    bias: Array
 
 
-def standard_errors(problem: Problem, values: Array, *, unit_sum: Array | None = None) -> Errors:
+def standard_errors(
+    problem: Problem, values: Array, *, unit_sum: Array | None = None, pull: Array | None = None
+) -> Errors:
     """Estimate the error of every parameter, treating one at a bound as free.
 
     Args:
         problem: What was solved.
         values: Its solution.
-        unit_sum: The data, if they were scaled to unit sum. Any error in that sum, from
-            noise or a baseline offset, then reaches every parameter.
+        unit_sum: The fitted curve, if the data were scaled to unit sum. Any error in that sum,
+            from noise or a baseline offset, then reaches every parameter.
+        pull: A downhill gradient of half the sum of squares that is due to noise, not signal.
     """
-    standard, half_width, offset_share = np.zeros((3, len(values)))
+    standard, half_width, bias = np.zeros((3, len(values)))
     free = problem.free
     if not len(free):
-        return Errors(standard, half_width, offset_share)
+        return Errors(standard, half_width, bias)
     residual = problem.residual(values)
-    directions = _free_directions(free < problem.shares)
+    directions = free_directions(free < problem.shares)
     jacobian = directions.T @ problem.jacobian(values, free)
     length = np.linalg.norm(jacobian, axis=1)
     length[length == 0] = 1.0
@@ -94,9 +97,7 @@ def standard_errors(problem: Problem, values: Array, *, unit_sum: Array | None =
     transformed = fft.dct(basis, norm="ortho")
     absorbed = (transformed**2).sum(axis=0)
     noise = Noise.estimate(residual, absorbed)
-    expected, found = (
-        (0.0, 0.0) if unit_sum is None else _sum_variance(residual, basis, unit_sum, noise)
-    )
+    found = 0.0 if unit_sum is None else _sum_variance(residual, basis, unit_sum, noise)
     if problem.loss == "l1":
         # Only the residual's signs count, divided by twice its density at zero. That density is
         # taken as a Gaussian's, where the fit has leverage.
@@ -106,36 +107,36 @@ def standard_errors(problem: Problem, values: Array, *, unit_sum: Array | None =
     if unit_sum is not None:
         parts[:, 0] = (response @ (basis @ unit_sum)) ** 2 * found
     variance = parts.sum(axis=1)
-    if found > expected:
-        offset_share[free] = parts[:, 0] * (1 - expected / found) / np.maximum(variance, 1e-300)
+    if pull is not None:
+        bias[free] = response @ (response.T @ pull[free])
 
     standard[free] = np.sqrt(variance)
     half_width[free] = standard[free] * special.stdtrit(_freedom(parts, noise), 0.975)
     blind = np.abs(directions @ axes[:, ~known]).sum(axis=1)
     undetermined = free[blind > 1e-4 * np.abs(directions).sum(axis=1)]
     standard[undetermined] = half_width[undetermined] = np.inf
-    return Errors(standard, half_width, offset_share)
+    return Errors(standard, half_width, bias)
 
 
-def _sum_variance(residual: Array, basis: Array, data: Array, noise: Noise) -> tuple[float, float]:
-    """Return the squared error of the data's sum: as the noise predicts it, and as it is found.
+def _sum_variance(residual: Array, basis: Array, data: Array, noise: Noise) -> float:
+    """Return the squared error of the data's sum.
 
     The sum is the FID's first point, which instruments and programs weight differently, so its
     error does not follow from that of the other points. But it shows in the residual, as an offset
-    that the peaks have paid for. The prediction serves as far as that pattern cannot be measured.
+    that the peaks have paid for. They serve only as far as that pattern cannot be measured.
     """
     expected = len(residual) * float(noise.variance[0])
     pattern = 1 / len(data) - data
     pattern -= (basis @ pattern) @ basis
     size = float(pattern @ pattern)
     if size < 1e-20 * (data @ data) or not expected:
-        return expected, expected
+        return expected
     measured, doubt = float(pattern @ residual) / size, (noise.along(pattern) / size) ** 2
     trust = expected / (expected + doubt)
-    return expected, (trust * measured) ** 2 + trust * doubt
+    return (trust * measured) ** 2 + trust * doubt
 
 
-def _free_directions(is_share: Array) -> Array:
+def free_directions(is_share: Array) -> Array:
     """Return columns that span the moves which keep the sum of the shares."""
     directions = np.eye(len(is_share))
     if not is_share.any():

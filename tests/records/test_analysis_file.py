@@ -19,7 +19,7 @@ from nmrwidgets.records.history import History, Row
 from tests.simulate import FORM_1, decay
 
 SAMPLE = Path(__file__).parent / "samples" / "v1-templates.nmrw"
-FRACTION = 0.04844084858756282
+FRACTION = 0.048774759679431505
 ACTIONS = [
     "Start",
     "Fit",

@@ -1,16 +1,16 @@
 """Give a solved model its errors, and collect what is doubtful about it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.fitting import gauss_newton
 from nmrwidgets.fitting.uncertainty import Errors, standard_errors
-from nmrwidgets.methods.templates import attenuation, checks, doubts
+from nmrwidgets.methods.templates import attenuation, checks, doubts, sensitivity
 from nmrwidgets.methods.templates.attempt import Attempt
+from nmrwidgets.methods.templates.model import Model
 from nmrwidgets.methods.templates.outcome import (
     AT_BOUND,
     FITTED,
@@ -31,23 +31,34 @@ def assess(attempt: Attempt, settings: Settings) -> Outcome:
             f"{model.inputs.mixture_name} has no positive signal that the templates can match in "
             "the fitted range. Check its phase and the range."
         )
-    data = None if model.free_scale else model.mixture(values) / scale
-    errors = standard_errors(problem, values, unit_sum=data)
+    errors = standard_errors(
+        problem,
+        values,
+        unit_sum=None if model.free_scale else model.combination(values),
+        pull=attenuation.noise_pull(model, values),
+    )
     converged = solution.converged
     if settings.solver != "gauss-newton":
         converged = _at_minimum(attempt, errors)
-    bias = attenuation.noise_bias(attempt)
-    estimates = tuple(_estimates(attempt, errors, bias))
+    whole = _with_bias(model, errors)
+    estimates = tuple(_estimates(attempt, whole))
     misfit, small_misfit = doubts.misfit(attempt, errors)
+    meaningless = tuple(doubts.about_signal(attempt))
+    sound = converged and scale > 0 and not meaningless
+    others = list(sensitivity.alternatives(attempt, whole.standard)) if sound else []
     warnings = (
-        *doubts.about_signal(attempt),
-        *doubts.about_solution(attempt, estimates, converged),
+        *meaningless,
+        *checks.about_spectra(
+            model, values, broadened=isinstance(settings.line_broadening, Mapping)
+        ),
+        *doubts.about_solution(attempt, estimates, converged, settings.bounds),
         *misfit,
-        *(doubts.about_baseline(attempt, errors, misfitted=bool(misfit)) if converged else ()),
-        *attenuation.about_bias(attempt, bias, errors.standard),
-        *checks.about_spectra(model, values),
+        *(other.warning() for other in others if other.significant),
+        *(attenuation.about_bias(model, errors) if sound else ()),
     )
     notes = [*_coverage(estimates, settings), *small_misfit]
+    if misfit or small_misfit:
+        notes += [other.note() for other in others if not other.significant]
     if settings.zero_fill is None and model.inputs.filling > 1:
         notes.append(f"Zero-filled × {model.inputs.filling:g}, so that shifting keeps lines sharp.")
     return Outcome(
@@ -77,19 +88,23 @@ def _at_minimum(attempt: Attempt, errors: Errors) -> bool:
     return bool(onward.loss > 0.99 * found.loss and (moved <= errors.standard[fractions] / 4).all())
 
 
-def _estimates(attempt: Attempt, errors: Errors, bias: Array) -> Iterator[Estimate]:
-    model, problem, values = attempt.model, attempt.problem, attempt.solution.values
-    layout, inputs = model.layout, model.inputs
-    free = np.isin(np.arange(len(values)), problem.free)
+def _with_bias(model: Model, errors: Errors) -> Errors:
+    """Widen the errors by what is known to pull the parameters one way."""
+    extra = np.abs(errors.bias)
     # Linear interpolation smooths noise most between points, which pulls a shift towards there.
-    extra = np.zeros(len(values))
-    extra[layout.shifts] = model.spacing / np.sqrt(12)
-    extra[layout.fractions] = np.hypot(bias[layout.fractions], 1e-8)  # at least the rounding
-    errors = replace(
+    extra[model.layout.shifts] += model.spacing / np.sqrt(12)
+    extra[model.layout.fractions] += 1e-8  # rounding, for data without noise
+    return replace(
         errors,
         standard=np.hypot(errors.standard, extra),
         half_width=np.hypot(errors.half_width, 1.96 * extra),
     )
+
+
+def _estimates(attempt: Attempt, errors: Errors) -> Iterator[Estimate]:
+    model, problem, values = attempt.model, attempt.problem, attempt.solution.values
+    layout, inputs = model.layout, model.inputs
+    free = np.isin(np.arange(len(values)), problem.free)
     for index, name in enumerate(layout.names):
         if index >= layout.scale and not model.free_scale:
             continue
@@ -111,9 +126,8 @@ def _coverage(estimates: tuple[Estimate, ...], settings: Settings) -> Iterator[s
     """Say what the errors cover."""
     if all(estimate.error is None for estimate in estimates):
         return
-    fitted = ", phases, shifts" if settings.mode == "all" else ""
-    given = " Phases and shifts were taken as exact." if settings.mode != "all" else ""
+    fitted = " and the fitted phases and shifts" if settings.mode == "all" else ""
     yield (
-        f"Shares of the signal, ± one standard error. That covers correlated noise{fitted} and "
-        f"a baseline offset, but not how the forms respond or how samples were prepared.{given}"
+        f"Shares of the signal, ± one standard error. That covers correlated noise{fitted}, but "
+        "not the templates' own phases and line widths, or how the forms respond."
     )

@@ -1,7 +1,8 @@
-"""The bias that noise in the templates causes.
+"""The bias that noise causes.
 
-Least squares also shrinks the noise that the templates bring in, so it moves weight away from a
-large, noisy template. That can make an absent form seem present.
+Least squares also shrinks the noise in the residual. It moves weight away from a noisy template,
+and it turns the phases so as to raise the sum by which the mixture is divided. Either can make an
+absent form seem present.
 """
 
 from collections.abc import Iterator
@@ -10,25 +11,28 @@ import numpy as np
 
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.fitting.residuals import quiet_noise
-from nmrwidgets.methods.templates.attempt import Attempt
+from nmrwidgets.fitting.uncertainty import Errors
+from nmrwidgets.methods.templates.model import Model
 
 
-def noise_bias(attempt: Attempt) -> Array:
-    """Return by how much template noise is expected to have raised each parameter."""
-    model, values = attempt.model, attempt.solution.values
-    free = attempt.problem.free[attempt.problem.free < model.layout.count]
-    bias = np.zeros(len(values))
-    if not len(free):
-        return bias
-    curves, areas = zip(*(model.template(values, index) for index in free), strict=True)
-    noise = np.array([_noise(model.inputs.templates[index].y) for index in free]) / areas
-    # A template cannot have brought in more noise than the residual holds.
-    brought = np.minimum(values[free] * np.abs(noise), model.relative_residual(values).std())
-    pull = -len(model.grid) * brought**2 / np.maximum(values[free], 1e-12)
-    differences = np.array(curves[:-1]) - curves[-1]
-    moves = np.linalg.lstsq(differences @ differences.T, pull[:-1] - pull[-1])[0]
-    bias[free] = np.append(moves, -moves.sum())
-    return bias
+def noise_pull(model: Model, values: Array) -> Array:
+    """Return the expected downhill gradient of half the sum of squares that is due to noise."""
+    layout, size = model.layout, len(model.grid)
+    pull, total = np.zeros(len(values)), float(model.relative_residual(values).std())
+    brought = np.zeros(layout.count)
+    for index, template in enumerate(model.inputs.templates):
+        # A template cannot have brought in more noise than the residual holds.
+        noise = _noise(template.y) / abs(model.template(values, index)[1])
+        brought[index] = min(values[index] * noise, total) ** 2
+    pull[layout.fractions] = -size * brought / np.maximum(values[layout.fractions], 1e-12)
+    if model.free_scale:
+        pull *= values[layout.scale] ** 2
+    else:
+        own = min(
+            total**2 - brought.sum(), (_noise(model.phased(values)[0]) / model.scale(values)) ** 2
+        )
+        pull[[layout.ph0, layout.ph1]] = size * max(own, 0.0) * model.growth(values)
+    return pull
 
 
 def _noise(y: Array) -> float:
@@ -36,19 +40,19 @@ def _noise(y: Array) -> float:
 
     The quietest stretches understate it by up to a third, but limit what signal can add.
     """
-    lag = max(1, len(y) // 100)
-    spread = 1.4826 * float(np.median(np.abs(y[lag:] - y[:-lag]))) / np.sqrt(2)
-    return min(float(spread), 1.4 * quiet_noise(y))
+    lag, stride = max(1, len(y) // 100), max(1, len(y) // 4096)
+    spread = 1.4826 * float(np.median(np.abs(y[lag::stride] - y[:-lag:stride]))) / np.sqrt(2)
+    return min(float(spread), 1.4 * quiet_noise(y[::stride]))
 
 
-def about_bias(attempt: Attempt, bias: Array, noise_errors: Array) -> Iterator[str]:
-    """Warn if the bias outweighs the noise."""
-    fractions = attempt.model.layout.fractions
-    excess = (bias - np.maximum(noise_errors, 1e-4))[fractions]
-    if excess.max() > 0:
-        index = int(np.argmax(excess))
+def about_bias(model: Model, errors: Errors) -> Iterator[str]:
+    """Warn if the bias outweighs the scatter."""
+    excess = (errors.bias - np.maximum(errors.standard, 1e-4))[model.layout.fractions]
+    index = int(np.argmax(excess))
+    if excess[index] > 0 and errors.bias[index] < 1:
+        remedy = "Line broadening" if model.free_scale else "A free scale, line broadening"
         yield (
-            f"Noise in the templates raises {attempt.model.inputs.names[index]} by about "
-            f"{100 * bias[index]:.2f} points; the errors allow for that. Line broadening, ranges "
-            "around the peaks or templates with more scans reduce it."
+            f"Noise in the spectra raises {model.inputs.names[index]} by about "
+            f"{100 * errors.bias[index]:.2f} points; the errors allow for that. {remedy} or "
+            "ranges around the peaks reduce it."
         )

@@ -6,6 +6,7 @@ import numpy as np
 
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
+from nmrwidgets.core.provenance import Step
 from nmrwidgets.fitting.residuals import quiet_noise
 from nmrwidgets.methods.templates.inputs import POINTS_PER_LINE
 from nmrwidgets.methods.templates.model import Model
@@ -46,8 +47,8 @@ def _most_alike(model: Model, values: Array) -> tuple[int, list[str], float]:
     return index, partners, float(abs(inverse[index, index]) ** -0.5)
 
 
-def about_spectra(model: Model, values: Array) -> Iterator[str]:
-    """Yield what is doubtful about the spectra themselves."""
+def about_spectra(model: Model, values: Array, *, broadened: bool) -> Iterator[str]:
+    """Yield what is doubtful about the spectra. ``broadened`` says the user has matched them."""
     inputs = model.inputs
     if not np.iscomplexobj(inputs.mixture.y):
         yield (
@@ -76,8 +77,25 @@ def about_spectra(model: Model, values: Array) -> Iterator[str]:
             f"The narrowest lines are only {points:.0f} points wide, so shifting broadens them and "
             "biases the fractions. Use more zero filling."
         )
+    yield from _about_gaps(model)
     yield from _about_coverage(model, values)
     yield from _about_acquisition(model)
+    if not broadened:
+        yield from _about_windows(model)
+
+
+def _about_gaps(model: Model) -> Iterator[str]:
+    """Interpolation bridges missing points without a trace."""
+    inputs = model.inputs
+    for name, spectrum in zip((inputs.mixture_name, *inputs.names), inputs.spectra, strict=True):
+        x, spacing = spectrum.x, -np.diff(spectrum.x)
+        for at in np.flatnonzero(spacing > max(5 * spacing.mean(), min(inputs.widths) / 2)):
+            if ((model.grid < x[at]) & (model.grid > x[at + 1])).any():
+                yield (
+                    f"{name} has no points between {x[at]:.5g} and {x[at + 1]:.5g} {inputs.unit}, "
+                    "so a straight line stands in for them. Leave that out of the ranges."
+                )
+                break
 
 
 def _about_coverage(model: Model, values: Array) -> Iterator[str]:
@@ -111,3 +129,15 @@ def _about_acquisition(model: Model) -> Iterator[str]:
                 f"The spectra have different {what} ({listed}). The method assumes that they "
                 "were all measured alike."
             )
+
+
+def _about_windows(model: Model) -> Iterator[str]:
+    inputs, windows = model.inputs, {}
+    for name, spectrum in zip((inputs.mixture_name, *inputs.names), inputs.spectra, strict=True):
+        steps = [step for step in spectrum.processing if step.name == "window"]
+        shapes = [{k: v for k, v in step.values.items() if k != "duration"} for step in steps]
+        if shapes:
+            windows[name] = " and ".join(str(Step("window", shape)) for shape in shapes)
+    if len(set(windows.values())) > 1:
+        listed = "; ".join(f"{name}: {window}" for name, window in windows.items())
+        yield f"The spectra were apodised differently, which biases the fractions. {listed}."

@@ -1,15 +1,12 @@
 """What is doubtful about a solution."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Container, Iterator
 
 import numpy as np
 
-from nmrwidgets.fitting import gauss_newton
 from nmrwidgets.fitting.residuals import find_structure, quiet_noise
 from nmrwidgets.fitting.uncertainty import Errors, Noise
 from nmrwidgets.methods.templates.attempt import Attempt
-from nmrwidgets.methods.templates.model import Model
 from nmrwidgets.methods.templates.outcome import AT_BOUND, HELD, UNDETERMINED, Estimate
 
 _SEEN = 6.0  # standard errors; searching phases and shifts finds up to about 5 in noise alone
@@ -20,7 +17,7 @@ _SERIOUS_FOR_MINOR = 0.25  # against the weakest detected template's peak instea
 
 
 def about_solution(
-    attempt: Attempt, estimates: tuple[Estimate, ...], converged: bool
+    attempt: Attempt, estimates: tuple[Estimate, ...], converged: bool, bounded: Container[str]
 ) -> Iterator[str]:
     """Yield warnings about convergence, bounds, undetected forms and large shifts."""
     inputs, layout, values = attempt.model.inputs, attempt.model.layout, attempt.solution.values
@@ -35,7 +32,9 @@ def about_solution(
     if attempt.model.scale(values) < 0:
         yield f"{inputs.mixture_name} has a negative area with these phases. Check its phase."
     for estimate in estimates:
-        natural = estimate in fractions and min(estimate.value, 1 - estimate.value) < 1e-4
+        natural = estimate in fractions and (
+            estimate.name not in bounded or min(estimate.value, 1 - estimate.value) < 1e-4
+        )
         if estimate.status == AT_BOUND and not natural:
             yield (
                 f"{estimate.name} stopped at its bound ({estimate.value:.4g}), so the best fit "
@@ -64,7 +63,7 @@ def _about_shifts(attempt: Attempt) -> Iterator[str]:
     major = int(np.argmax(values[model.layout.fractions]))
     for index, name in enumerate(model.inputs.names):
         distance = abs(moved[index] - moved[major])
-        if values[index] > 0 and distance > min(model.inputs.widths[at] for at in (index, major)):
+        if values[index] > 0 and distance > model.inputs.widths[index]:
             yield (
                 f"The template {name} was moved {distance:.3g} {model.inputs.unit} against "
                 f"{model.inputs.names[major]}, more than a line width. Unless one of them is "
@@ -89,15 +88,15 @@ def misfit(attempt: Attempt, errors: Errors) -> tuple[tuple[str, ...], tuple[str
         return (), ()
     text = (
         f"The residual has structure near {model.grid[found.index]:.4g} {inputs.unit}, "
-        f"{100 * found.height / tallest:.2g} % of the tallest peak."
-    ).replace("1e+02", "100")
+        f"{float(f'{100 * found.height / tallest:.2g}'):g} % of the tallest peak."
+    )
     if found.height > min(_SERIOUS * tallest, _SERIOUS_FOR_MINOR * min(heights, default=np.inf)):
         causes = (
             "A form may be missing, a template may not match, or a phase or shift may be off. "
             "The fractions can be wrong by more than their errors."
         )
         return (f"{text} {causes}",), ()
-    return (), (f"{text} That is small, but more than noise, so the error may be too low.",)
+    return (), (f"{text} That is small, but the error may be too low.",)
 
 
 def about_signal(attempt: Attempt) -> Iterator[str]:
@@ -111,34 +110,4 @@ def about_signal(attempt: Attempt) -> Iterator[str]:
         yield (
             f"The templates explain hardly anything in {model.inputs.mixture_name}, so the "
             "fractions mean nothing. Check the spectrum, its role, its phase and the range."
-        )
-
-
-def about_baseline(attempt: Attempt, errors: Errors, *, misfitted: bool) -> Iterator[str]:
-    """Scaling to unit sum takes a baseline for signal. See whether that changed the answer.
-
-    A small offset shows in the errors. A large one spoils the fit, and those errors with it.
-    """
-    model, problem, layout = attempt.model, attempt.problem, attempt.model.layout
-    values, scale = attempt.solution.values, model.scale(attempt.solution.values)
-    suspect = misfitted or errors.offset_share[layout.fractions].max() > 0.5
-    if model.free_scale or scale < 0 or not suspect:
-        return
-    relaxed = Model(model.inputs, model.grid, model.pivot, free_scale=True)
-    start, lower, upper = values.copy(), problem.lower.copy(), problem.upper.copy()
-    start[layout.scale] = scale
-    lower[layout.scale :], upper[layout.scale :] = (0.0, -np.inf), np.inf
-    freed = replace(
-        problem, residual=relaxed.residual, jacobian=relaxed.jacobian, lower=lower, upper=upper
-    )
-    other = gauss_newton.solve(freed, start, max_evaluations=30, tolerance=1e-4).values
-    mended = problem.loss_of(relaxed.residual(other) / scale) < attempt.solution.loss / 2
-    noise = 0.0 if mended else errors.standard * np.sqrt(1 - errors.offset_share)
-    changed = (np.abs(other - values) > np.maximum(4 * noise, 2e-4))[layout.fractions]
-    if changed.any():
-        index = int(np.argmin(np.where(changed, values[layout.fractions], np.inf)))
-        yield (
-            f"The answer depends on the baseline: with a free scale and offset, "
-            f"{model.inputs.names[index]} is about {100 * other[index]:.2f} % instead of "
-            f"{100 * values[index]:.2f} %. Correct the baseline, or fit with a free scale."
         )

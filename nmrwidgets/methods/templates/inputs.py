@@ -103,12 +103,13 @@ def prepare(
         line_width(spectrum.x, spectrum.y.real / (np.abs(spectrum.y).max() or 1.0)) + more
         for spectrum, more in zip(spectra[1:], added[1:], strict=True)
     )
+    finest = min(widths) / POINTS_PER_LINE / (3 if _is_rough(mixture.y) else 1)
     curves, heights, factors = [], [], []
     for place, (spectrum, label) in enumerate(zip(spectra, labels, strict=True)):
         x, y = spectrum.x, spectrum.y
         if y.real.min() == y.real.max():
             raise InputError(f"{label} has no signal: all its intensities are the same.")
-        factors.append(settings.zero_fill or _needed_filling(x, min(widths)))
+        factors.append(settings.zero_fill or _needed_filling(x, finest))
         size = round(len(x) * factors[-1])
         check_limit(f"{label}, zero-filled", size, MAX_POINTS, "points")
         if not y.imag.any():
@@ -123,15 +124,21 @@ def prepare(
     return Inputs(spectra, names, curves[0], tuple(curves[1:]), widths, heights[0], max(factors))
 
 
-def _needed_filling(x: Array, width: float) -> int:
-    """Return the power of two that puts enough points across a line, within reason."""
+def _is_rough(y: Array) -> bool:
+    """Whether noise makes much of the change from point to point.
+
+    Interpolation then lowers the loss by smoothing it, and draws shifts towards half a point.
+    """
+    steps = np.diff(y.real) / (np.abs(y).max() or 1.0)
+    noise = 1.4826 * np.median(np.abs(steps[:: max(1, len(steps) // 4096)]))
+    return bool(noise**2 > 0.1 * np.mean(steps**2))
+
+
+def _needed_filling(x: Array, finest: float) -> int:
+    """Return the power of two that makes the spacing no more than ``finest``, within reason."""
     factor, spacing = 1, -np.diff(x)
     if spacing.max() < 1.1 * spacing.min():
-        while (
-            width * factor < POINTS_PER_LINE * spacing.mean()
-            and factor < 8
-            and len(x) * factor <= 2**18
-        ):
+        while finest * factor < spacing.mean() and factor < 8 and len(x) * factor <= 2**18:
             factor *= 2
     return factor
 

@@ -98,6 +98,12 @@ class Model:
         """Return the residual in units of the total intensity, whichever way that is found."""
         return self.residual(values) / (self.scale(values) if self.free_scale else 1.0)
 
+    def growth(self, values: Array) -> Array:
+        """Return the relative change of the mixture's sum per degree of each phase."""
+        imaginary = self.mixture(values, imaginary=True)
+        ramp = self.inputs.mixture(self.grid - values[self.layout.mixture_shift], self._ramp)
+        return -np.array([np.radians(imaginary.sum()), ramp @ imaginary]) / self.scale(values)
+
     def covered(self, values: Array) -> Array:
         """Mark the points of the grid that every shifted spectrum reaches."""
         top, bottom = self.inputs.ends(values[self.layout.shifts])

@@ -137,7 +137,9 @@ def summary_of(fit: TemplateFit) -> str:
     """Return the result in a line."""
     figures = ", ".join(f"{name} {figure}" for name, figure in percentages(fit).items())
     count = len(fit.warnings)
-    return figures + (f" ({count} warning{'s' * (count > 1)})" if count else "")
+    return f"{fit._inputs.mixture_name}: {figures}" + (
+        f" ({count} warning{'s' * (count > 1)})" if count else ""
+    )
 
 
 def columns_of(record: Mapping[str, Any]) -> dict[str, Any]:
@@ -150,6 +152,7 @@ def columns_of(record: Mapping[str, Any]) -> dict[str, Any]:
         "loss reached": outcome.loss,
         "converged": outcome.converged,
         "warnings": " ".join(outcome.warnings),
+        "notes": " ".join(outcome.notes),
     }
 
 

@@ -14,7 +14,9 @@ MIXTURE, TEMPLATE, UNUSED = ROLES = (
     "Not used",
 )  # as analysis files store them
 
-_MIXTURE = re.compile(r"mix|blend|tablet|capsule|sample|batch|unknown", re.IGNORECASE)
+_MIXTURE = re.compile(
+    r"mix|blend|tablet|capsule|sample|batch|unknown|(?<![a-z])lot(?![a-z])", re.IGNORECASE
+)
 _TEMPLATE = re.compile(r"amorph|cryst|(?<![a-z])(form(?!ul)|ref|pure|template)", re.IGNORECASE)
 
 

@@ -65,6 +65,11 @@ def test_broadening_needs_the_frequency():
     [
         (MIXTURE, [GLASS, replace(GLASS, y=GLASS.y + 1e-3 * FORM.y)], "too alike"),
         (MIXTURE, [GLASS, replace(FORM, y=FORM.y * np.exp(1j))], "may be misphased"),
+        (
+            nw.Spectrum(*(np.delete(v, range(1400, 1500)) for v in (MIXTURE.x, MIXTURE.y))),
+            [GLASS, FORM],
+            "no points between",
+        ),
         (GLASS, [GLASS, FORM], "same spectrum as the template glass"),
         (replace(MIXTURE, frequency_mhz=150), [GLASS, FORM], "different spectrometer frequencies"),
     ],

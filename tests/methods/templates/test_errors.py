@@ -31,7 +31,7 @@ def test_noisy_templates_do_not_conjure_up_a_form():
     ]
     assert np.mean([fit.fractions["form 1"] for fit in fits]) > 0.01  # the bias is real
     assert sum(np.isfinite(fit.upper_limits["form 1"]) for fit in fits) >= 28
-    assert all(any("Noise in the templates" in w for w in fit.warnings) for fit in fits)
+    assert all(any("Noise in the spectra" in w for w in fit.warnings) for fit in fits)
 
 
 def test_zero_filling_adds_no_information():
