@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nmrwidgets.core.errors import InputError
+from nmrwidgets.core.errors import ChoiceError, InputError
 
 if TYPE_CHECKING:
     from nmrwidgets.core.spectrum import Spectrum
@@ -46,6 +46,10 @@ def for_each_spectrum(paths: Sequence[Path], handle: "Callable[[Spectrum], None]
                 seen.add(key)
                 handle(spectrum)
         except InputError as error:
+            if isinstance(error, ChoiceError):
+                error.args = (
+                    f"{path.name}: it holds several spectra. Give the path of one, or take one out with nmrwidgets convert --choice.",
+                )
             named = str(error) if path.name in str(error) else f"{path.name}: {error}"
             print(f"nmrwidgets: {named}", file=sys.stderr)
             status = 2

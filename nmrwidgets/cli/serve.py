@@ -110,7 +110,9 @@ def _serve(notebook: Path, port: int, *, open_browser: bool) -> None:
     )
     server.tornado_settings = {
         "allow_remote_access": False,  # refuse other host names that resolve to this computer
-        "xsrf_cookies": True,  # without the cookie, a closing page cannot stop its kernel
+        # Voilà sets no XSRF cookie, so a closing page could not stop its kernel. That request,
+        # the only one that changes anything, needs the kernel's secret id.
+        "disable_check_xsrf": True,
         "headers": {"Content-Security-Policy": _POLICY},
     }
     logging.getLogger("tornado.general").setLevel(logging.ERROR)  # it warns of Jupyter's defaults

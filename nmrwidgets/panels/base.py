@@ -58,7 +58,7 @@ class Panel(ipywidgets.VBox):
         """Finish construction: place the subclass's ``parts`` and record the first row."""
         assets.styled(self, "nmrw-panel", self._frame.assemble(**parts))
         self._add(Row(action="Start", inputs=inputs, settings=settings))
-        self._saved = list(self._history.rows)
+        self._mark_saved()
 
     @property
     def history(self) -> pd.DataFrame:
@@ -142,7 +142,7 @@ class Panel(ipywidgets.VBox):
         """Write the spectra, settings and whole history to an analysis file (``.nmrw``)."""
         with self._lock:
             analysis_file.save(self._history, path)
-            self._saved = list(self._history.rows)
+            self._mark_saved()
 
     def load(self, path: str | os.PathLike[str]) -> None:
         """Resume from an analysis file, in place of the present analysis."""
@@ -227,10 +227,14 @@ class Panel(ipywidgets.VBox):
             self._frame.picker.clear()
             self._draw()
 
+    def _mark_saved(self) -> None:
+        self._saved = list(self._history.rows)
+        self._frame.show_history(self._history)
+
     def _analysis_bytes(self) -> bytes:
         with self._lock:
             content = analysis_file.to_bytes(self._history)
-            self._saved = list(self._history.rows)
+            self._mark_saved()
             return content
 
     def _history_bytes(self) -> bytes:

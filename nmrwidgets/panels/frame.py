@@ -14,6 +14,7 @@ from nmrwidgets.widgets import assets
 from nmrwidgets.widgets.answer import Answer, error_html
 from nmrwidgets.widgets.download import DownloadButton
 from nmrwidgets.widgets.history import HistoryTable
+from nmrwidgets.widgets.leave_guard import LeaveGuard
 from nmrwidgets.widgets.role_picker import RolePicker
 from nmrwidgets.widgets.status import StatusLine
 from nmrwidgets.widgets.table import ResultTable
@@ -44,9 +45,8 @@ class Frame:
         self._history = HistoryTable(panel.restore, panel.review)
         self._undo = assets.button("Undo", panel.undo)
         self._redo = assets.button("Redo", panel.redo)
-        self._run = assets.button(
-            panel._run_label, lambda: panel.run(wait=False), button_style="primary"
-        )
+        self._run = assets.button(panel._run_label, self._start, button_style="primary")
+        self._guard = LeaveGuard()
         self._notice = ipywidgets.HTML()
         self._confirmed: Callable[[], None] | None = None
         self._yes = assets.button("", lambda: self._close_notice(self._confirmed))
@@ -113,7 +113,13 @@ class Frame:
             assets.column(self.answer, plot, drawer, css_class="nmrw-stage"),
             css_class="nmrw-body",
         )
-        return [toolbar, self._notice_bar, body]
+        return [toolbar, self._notice_bar, body, self._guard]
+
+    def _start(self) -> None:
+        if self.picker.editing:
+            self.status.value = "Apply or cancel the processing first."
+        else:
+            self._panel.run(wait=False)
 
     def show(self, history: History, *, has_result: bool) -> None:
         """Bring the shared parts in line with the last row."""
@@ -128,6 +134,7 @@ class Frame:
     def show_history(self, history: History) -> None:
         """Update the table of actions."""
         self._history.show(history)
+        self._guard.unsaved = history.rows != self._panel._saved
 
     def tell(self, error: str) -> None:
         """Show an error under the toolbar, leaving the answer as it is."""

@@ -32,6 +32,12 @@ def describe_inputs(row: Row) -> str:
     return "; ".join(described)
 
 
+def describe_files(row: Row) -> str:
+    """List the files behind a row's data, each with its SHA-256."""
+    files = dict.fromkeys(file for data, _ in row.inputs for file in data.files)
+    return "; ".join(f"{file.name} {file.sha256}" for file in files)
+
+
 def history_frame(
     history: History, result_columns: Callable[[Mapping[str, Any]], Mapping[str, Any]]
 ) -> pd.DataFrame:
@@ -46,6 +52,7 @@ def history_frame(
                 "approved": row.approved,
                 "comment": row.comment,
                 "inputs": describe_inputs(row),
+                "files": describe_files(row),
             }
             for row in rows
         ],

@@ -4,6 +4,7 @@ import os
 import shutil
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -54,6 +55,7 @@ class FilePicker(ipywidgets.VBox, ipywidgets.ValueWidget):
         self._listing.on_msg(self._handle)
         self._upload = Upload(self._receive)
         self._editor_area = assets.column()
+        self._edited: Spectrum | None = None
         disk = [] if self._root is None else [DiskBrowser(self._root, self._choose)]
         assets.styled(self, "nmrw-picker", [self._upload, *disk, self._listing, self._editor_area])
 
@@ -82,6 +84,8 @@ class FilePicker(ipywidgets.VBox, ipywidgets.ValueWidget):
         for outcome in outcomes:
             if isinstance(outcome, Data) and any(_same(outcome, old) for old in loaded):
                 outcome = Refusal(outcome.name, "It is loaded already.")
+            elif isinstance(outcome, Data) and outcome.name:
+                outcome = _named_apart(outcome, {old.name for old in loaded})
             self._notices = [item for item in self._notices if item.name != outcome.name]
             (loaded if isinstance(outcome, Data) else self._notices).append(outcome)  # type: ignore[arg-type]
         self.value = tuple(loaded)
@@ -99,6 +103,8 @@ class FilePicker(ipywidgets.VBox, ipywidgets.ValueWidget):
 
     @traitlets.observe("value")
     def _render(self, _: Any = None) -> None:
+        if self._edited is not None and self._edited not in self.value:
+            self._show_editor(None)
         rows = [self._row_of(data) for data in self.value]
         for item in self._notices:
             text = item.message.removeprefix(f"{item.name}: ")
@@ -145,14 +151,23 @@ class FilePicker(ipywidgets.VBox, ipywidgets.ValueWidget):
                 self._replace(spectrum, processed)
 
         self._show_editor(ProcessingEditor(spectrum, on_close=finish))
+        self._edited = spectrum
 
     def _replace(self, old: Spectrum, new: Spectrum) -> None:
         self.value = tuple(new if data is old else data for data in self.value)
 
     def _show_editor(self, editor: ProcessingEditor | None) -> None:
+        self._edited = None
         closing, self._editor_area.children = self._editor_area.children, [editor] if editor else []
         for old in closing:
             assets.close_tree(old)
+
+
+def _named_apart(data: Data, taken: set[str]) -> Data:
+    """Number different data of one name, so that lists and results tell them apart."""
+    names = (data.name, *(f"{data.name} ({copy})" for copy in range(2, len(taken) + 2)))
+    name = next(name for name in names if name not in taken)
+    return data if name == data.name else replace(data, name=name)
 
 
 def _same(first: Data, second: Data) -> bool:

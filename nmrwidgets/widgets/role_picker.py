@@ -49,6 +49,11 @@ class RolePicker(FilePicker):
         self._show_editor(None)
         self._render()
 
+    @property
+    def editing(self) -> bool:
+        """Whether a spectrum is open for processing."""
+        return self._edited is not None
+
     def _changed(self, _: Any) -> None:
         if list(self.value) != list(self._roles):
             self._propose(tuple((data, self._roles.get(data, "")) for data in self.value))

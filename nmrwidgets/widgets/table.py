@@ -13,7 +13,7 @@ _MAX_ROWS = 500
 
 
 class ResultTable(ipywidgets.VBox, ipywidgets.ValueWidget):
-    """Shows ``value``, a DataFrame, as plain text. A named index becomes the first column."""
+    """Shows ``value``, a DataFrame or a result, as plain text. A named index becomes the first column."""
 
     value = traitlets.Any(None)
 
@@ -28,7 +28,9 @@ class ResultTable(ipywidgets.VBox, ipywidgets.ValueWidget):
         if self.value is None:
             self._html.value = ""
             return
-        frame = pd.DataFrame(self.value)
+        frame = (
+            self.value.to_frame() if hasattr(self.value, "to_frame") else pd.DataFrame(self.value)
+        )
         if frame.index.name or not isinstance(frame.index, pd.RangeIndex):
             frame = frame.reset_index(allow_duplicates=True)
         rows = [list(map(_cell, row)) for row in frame.head(_MAX_ROWS).itertuples(index=False)]

@@ -4,7 +4,10 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+import nmrwidgets as nw
+
 expect.set_options(timeout=60_000)
+EXAMPLE = f"{100 * nw.fit_templates(*nw.examples.solid_forms()).fractions['crystalline']:.2f} ±"
 
 
 def open_method(page, address, title):

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 import nmrwidgets as nw
 from tests.browser import harness
-from tests.browser.actions import answer, download, press, upload
+from tests.browser.actions import EXAMPLE, answer, download, press, upload
 
 COMPONENTS = """
 import ipywidgets, nmrwidgets as nw
@@ -61,7 +61,7 @@ def test_200_mb_and_a_fit_in_jupyterlab(browser, big, tmp_path):
         harness.run_in_lab(page, address, "panel.ipynb")
         press(page, "Load example")
         press(page, "Fit")
-        expect(answer(page)).to_contain_text("4.91 ±")
+        expect(answer(page)).to_contain_text(EXAMPLE)
         assert download(page, "Save analysis")[1].startswith(b"PK")
 
 

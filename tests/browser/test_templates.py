@@ -10,7 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 import nmrwidgets as nw
-from tests.browser.actions import answer, download, drag, on_plot, press, upload
+from tests.browser.actions import EXAMPLE, answer, download, drag, on_plot, press, upload
 
 LINES = """[...document.querySelectorAll('.nmrw-main-figure path.line')]
     .map(path => path.getAttribute('d') ?? '').filter(d => d.length > 500)"""
@@ -22,7 +22,7 @@ def fitted(page, address):
     press(page, "Load example")
     expect(answer(page)).to_contain_text("Not fitted yet")
     press(page, "Fit")
-    expect(answer(page)).to_contain_text("4.91 ± 0.1")
+    expect(answer(page)).to_contain_text(EXAMPLE)
     return page
 
 
@@ -118,7 +118,7 @@ def test_sliders_undo_and_cancel(fitted):
     expect(entry).to_have_value("12.44")
     press(page, "History")
     press(page, "Restore row 3")
-    expect(answer(page)).to_contain_text("4.91 ±")
+    expect(answer(page)).to_contain_text(EXAMPLE)
     press(page, "Undo")
     expect(entry).to_have_value("12.44")
 
@@ -164,3 +164,19 @@ def test_bad_files_and_marked_up_names(page, address, tmp_path):
     expect(answer(page)).to_contain_text("The range 900 to 800 ppm is empty")
     expect(page.locator(".nmrw-item-data")).to_have_count(3)
     expect(page.locator(".nmrw-panel img")).to_have_count(0)
+
+
+def test_leaving_asks_first_and_then_ends_the_kernel(fitted, address):
+    page = fitted
+    kernel = page.evaluate(
+        "JSON.parse(document.getElementById('jupyter-config-data').text).kernelId"
+    )
+    page.once("dialog", lambda dialog: dialog.dismiss())
+    with page.expect_event("dialog"):
+        page.evaluate("setTimeout(() => location.reload())")
+    press(page, "Undo")
+    expect(answer(page)).to_contain_text("Not fitted yet")
+    page.once("dialog", lambda dialog: dialog.accept())
+    page.reload()
+    expect(answer(page)).to_contain_text("How much")
+    assert page.request.get(f"{address}api/kernels/{kernel}").status == 404

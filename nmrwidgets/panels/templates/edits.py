@@ -81,7 +81,7 @@ def after_fit(options: Options, fit: TemplateFit) -> Options:
 
 
 def for_spectra(options: Options, templates: Sequence[str]) -> Options:
-    """Drop what belonged to other spectra: start values, and settings that name them."""
+    """Drop what belonged to other spectra: start values, held fractions, and what names them."""
     known = Layout(tuple(templates)).names if templates else ()
     broadening = options["line_broadening"]
     if isinstance(broadening, Mapping):
@@ -91,4 +91,5 @@ def for_spectra(options: Options, templates: Sequence[str]) -> Options:
     kept = {
         key: {k: v for k, v in options[key].items() if k in known} for key in ("fixed", "bounds")
     }
+    kept["fixed"] = {k: v for k, v in kept["fixed"].items() if not is_fraction(k)}
     return {**options, **kept, "start": {}, "line_broadening": broadening}

@@ -76,4 +76,6 @@ def assign(before: Inputs, proposed: Inputs, *, settled: bool) -> Inputs:
         for data in mixtures:
             if data is not newest:  # it takes the newcomer's place, unless it is plainly a sample
                 roles[data] = UNUSED if named_as_mixture(data.name) else old.get(newest, UNUSED)
+                if newest in old and named_as_template(data.name):
+                    roles[data] = TEMPLATE
     return tuple(roles.items())

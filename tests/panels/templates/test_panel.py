@@ -192,3 +192,20 @@ def test_changing_the_templates_leaves_no_widgets_behind(panel):
         panel.run()
         counts.append(len(_instances))
     assert counts[1] == counts[2]
+
+
+def test_the_editor_closes_when_its_spectrum_goes_and_blocks_the_button(panel):
+    picker = panel._frame.picker
+    picker._edit(MIXTURE)
+    panel._frame._run.click()
+    assert "Apply or cancel" in panel._frame.status.value
+    panel.load_example()
+    assert (picker.editing, picker._editor_area.children) == (False, ())
+
+
+def test_several_lots_at_once_are_not_templates():
+    panel = nw.TemplatePanel()
+    load(panel, *TEMPLATES, *(replace(MIXTURE, name=f"lot10{n}") for n in range(3)))
+    assert list(roles(panel).values())[3:] == ["Mixture", "Not used", "Not used"]
+    panel.run()
+    assert panel.history["result"].iloc[-1].startswith("lot100: glass")
