@@ -14,7 +14,7 @@ from nmrwidgets.methods.references.shares import shares_of
 from nmrwidgets.methods.references.solution import Solution
 from nmrwidgets.methods.references.weighting import BY_AREA, Weighting, area_of
 
-_UNSTEADY = 0.0125  # a standard error whose 95 % interval is wider than ± 2.5 points
+_UNSTEADY = 0.02  # half a 95 % interval
 _BASELINE_EFFECT = 0.01
 
 
@@ -31,10 +31,12 @@ def assess(
     if not (amounts > 2 * np.sqrt(np.abs(np.diag(covariance)))).any() and (
         amounts.sum() <= 2 * np.sqrt(abs(covariance.sum()))
     ):
+        advice = (
+            'use shift_tolerance="auto"' if solution.matching is None else "widen the tolerance"
+        )
         raise InputError(
             f"{inputs.mixture_name} has no signal that the references match in the fitted range. "
-            "Check its phase, its referencing and the range. If peaks move between samples, use "
-            'shift_tolerance="auto".'
+            f"Check its phase, its referencing and the range. If peaks have moved, {advice}."
         )
     by_area = weighting.basis == BY_AREA
     scaling = weighting.relaxation**2 + (_area_variance(inputs, solution) if by_area else 0)
@@ -112,7 +114,7 @@ def _about_shares(
     if unseen := [name for name, share in pairs if share.value <= coverage * share.error]:
         yield f"Not detected, so only an upper limit can be given: {', '.join(unseen)}."
     worst = max(range(len(moles)), key=lambda place: moles[place].repeat_error)
-    if matched and moles[worst].repeat_error > _UNSTEADY:
+    if matched and coverage * moles[worst].repeat_error > _UNSTEADY:
         yield (
             f"The fraction of {inputs.names[worst]} is uncertain by "
             f"{100 * coverage * moles[worst].repeat_error:.1f} points, because peaks overlap and "

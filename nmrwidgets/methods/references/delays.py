@@ -13,6 +13,8 @@ from nmrwidgets.methods.references.report import Report, percent
 from nmrwidgets.methods.references.result import ReferenceFit
 from nmrwidgets.methods.references.weighting import RELAXED
 
+_FALSE_ALARMS = 0.02
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DelayCheck(Report):
@@ -80,7 +82,7 @@ def check_delays(
         for shares in (ours, theirs)
     )
     error, tests = np.hypot(a_error, b_error), len(names) if len(names) > 2 else 1
-    reach = -special.ndtri(0.025 / tests) * first._outcome.coverage / 1.96
+    reach = -special.ndtri(_FALSE_ALARMS / 2 / tests) * first._outcome.coverage / 1.96
     allowed = np.maximum(reach * error, tolerance)
     frame = pd.DataFrame(
         {"first": a, "second": b, "difference": b - a, "standard_error": error, "allowed": allowed},

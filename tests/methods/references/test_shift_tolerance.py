@@ -33,7 +33,10 @@ def test_simulated_solutions():
 
 def test_too_narrow_a_tolerance_warns():
     mixture, references, _ = simulated(0, movement=0.0, impurities=False)
-    fit = nw.fit_references(replace(mixture, x=mixture.x + 0.05), references, shift_tolerance=0.04)
+    moved = replace(mixture, x=mixture.x + 0.05)
+    with pytest.raises(nw.InputError, match="widen the tolerance"):
+        nw.fit_references(moved, references, shift_tolerance=0.02)
+    fit = nw.fit_references(moved, references, shift_tolerance=0.048)
     assert any("as far as the shift tolerance" in text for text in fit.warnings)
 
 

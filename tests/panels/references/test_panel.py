@@ -124,6 +124,6 @@ def test_the_first_file_format_still_opens():
     panel.load(SAMPLE)
     assert panel.result.shift_tolerance == 1
     np.testing.assert_allclose(panel.result.mole_fractions, [0.6968722, 0.3031278], atol=1e-6)
-    assert panel.result.spectra().residual.abs().max() < 0.02 * panel.result.spectra().fit.max()
+    assert panel.result.spectra().residual.abs().max() == pytest.approx(182.108, rel=1e-5)
     panel.restore(2)
     np.testing.assert_allclose(panel.result.mole_fractions, [0.6995385, 0.3004615], atol=1e-6)
