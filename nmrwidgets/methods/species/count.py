@@ -175,7 +175,7 @@ def _by_decays(
         falls.append(rule.fall_in_misfit(cost, fits[-1], data.noisy))
         cost = fits[-1].cost
         rates, used = rule.choose(fits, falls, rule.USUAL)
-        if falls[-1] < rule.LENIENT.fall or len(fits) >= min(most, len(rates) + rule.SPARE):
+        if falls[-1] < rule.LENIENT.fall or len(fits) >= min(most, rule.worth_trying(rates, used)):
             break
     if not (count := len(rates)):
         return Counted(_nothing(outcome))
@@ -201,7 +201,7 @@ def _by_decays(
     trials = tuple(
         Trial(
             rates=tuple(fit.rates.tolist()),
-            misfit=doubts.misfit_of(fit),
+            misfit=rule.misfit_of(fit),
             fall=fall,
             species=len(rule.species_in(fit, rule.USUAL)),
         )

@@ -8,10 +8,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.methods.species.decays import Fit
 from nmrwidgets.methods.species.inputs import Inputs, listed
-from nmrwidgets.methods.species.rule import STILL
+from nmrwidgets.methods.species.rule import LARGE_MISFIT, STILL, misfit_of
 
 _LARGE_GAIN_ERROR = 0.04
-_LARGE_MISFIT = 3.0
 _BASELINE = 0.01  # of the signal
 
 
@@ -23,11 +22,6 @@ def about_lhfer(above: Array) -> Iterator[str]:
             f"LHFER picks eigenvectors that are not consecutive ({listed(numbers)}), "
             "a sign of drift or noise."
         )
-
-
-def misfit_of(fit: Fit) -> float:
-    """Return the root mean square residual, as a multiple of the noise and the tolerance."""
-    return float(np.sqrt(np.mean(fit.residual**2)))
 
 
 def about_model(inputs: Inputs, fit: Fit) -> Iterator[str]:
@@ -45,7 +39,7 @@ def about_model(inputs: Inputs, fit: Fit) -> Iterator[str]:
             f"All peaks depart from exponential decay, by up to {np.abs(gains).max():.0%}. "
             "Wrong b values, convection or species that overlap completely would do that."
         )
-    if misfit_of(fit) > _LARGE_MISFIT:
+    if misfit_of(fit) > LARGE_MISFIT:
         yield (
             f"The decays leave {misfit_of(fit):.0f} times the expected residual, so the count is "
             "unreliable. Check the b values, the phase and the baseline."

@@ -29,7 +29,8 @@ class Demands:
 STRICT = Demands(fall=3.0, apart=1.25, share=0.5, alike=(0.7, 0.9))
 USUAL = Demands(fall=0.6, apart=1.12, share=0.2, alike=(0.8, 0.97))
 LENIENT = Demands(fall=0.25, apart=1.06, share=0.03, alike=(0.97, 1.0))
-SPARE = 2  # a fit with more decays than this beyond the species so far only follows artefacts
+LARGE_MISFIT = 3.0
+_SPARE = 2  # once the fit is good, more decays than this beyond the species only follow artefacts
 _NEAR = 1.5
 STILL = 0.3  # decays slower than this cannot be told from each other, or from a baseline
 _CLEAR = 5.0  # an amplitude, in standard deviations of one step
@@ -73,11 +74,21 @@ def species_in(fit: Fit, demands: Demands) -> Array:
     return np.array(kept or [max(groups, key=lambda group: group[1].sum())[0]] if groups else [])
 
 
+def misfit_of(fit: Fit) -> float:
+    """Return the root mean square residual, as a multiple of the noise and the tolerance."""
+    return float(np.sqrt(np.mean(fit.residual**2)))
+
+
+def worth_trying(rates: Array, fit: Fit) -> float:
+    """Return the most decays to fit, given the species so far and the fit that they come from."""
+    return len(rates) + _SPARE if misfit_of(fit) <= LARGE_MISFIT else np.inf
+
+
 def choose(fits: list[Fit], falls: list[float], demands: Demands) -> tuple[Array, Fit]:
     """Return the species' rates, and the last fit that was a real improvement."""
     rates, chosen = np.zeros(0), fits[0]
     for fit, fall in zip(fits, falls, strict=True):
-        if len(fit.rates) > len(rates) + SPARE:
+        if len(fit.rates) > worth_trying(rates, chosen):
             break
         if fall >= demands.fall:
             rates, chosen = species_in(fit, demands), fit

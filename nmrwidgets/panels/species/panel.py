@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from nmrwidgets.core.display import with_error
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
 from nmrwidgets.examples.diffusion_series import diffusion_series
@@ -194,8 +195,11 @@ class SpeciesPanel(Panel):
         series, rows = result._inputs.series, separation.species_table(result)[1]
         label = "species by LHFER" if result.basis == "lhfer" else "species"
         figures = {"": "Cannot tell"} if result.count is None else {label: str(result.count)}
-        for number, (_, figure) in enumerate(rows):
-            unit = f", in {counts.D_UNIT}" * (number == len(rows) - 1)
+        values, errors = result._outcome.coefficients, result._outcome.errors
+        for number, (value, error) in enumerate(zip(values, errors, strict=True)):
+            digits = max(2 - math.floor(math.log10(value / counts.UNIT)), 0)
+            figure = with_error(value / counts.UNIT, error / counts.UNIT, most=digits)
+            unit = f" ({counts.D_UNIT})" * (number == len(rows) - 1)
             figures[f"D{'₁₂₃₄₅₆'[number]}{unit}"] = figure
         title = f" ({series.acquisition.title})" if is_simulated(series) else ""
         caption = " ".join([f"In {result._inputs.name}{title}.", *result.notes])
