@@ -28,7 +28,7 @@ def with_lmfit(spectrum, starts):
     splines = BSpline.design_matrix(x, edges, 3).toarray()
     count, parameters = len(starts), lmfit.Parameters()
     heights = np.interp(-starts, -x, y.real)
-    for n, (start, height) in enumerate(zip(starts, heights, strict=True)):
+    for n, height in enumerate(heights):
         parameters.add(f"height{n}", height, min=0)
         parameters.add(f"shift{n}", 0.1, min=-SHIFT * 500, max=SHIFT * 500)
         parameters.add(f"width{n}", 1.0, min=WIDTHS[0], max=WIDTHS[1])

@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("spectra", nargs="+", type=Path, metavar="SPECTRUM", help="a file, folder or zip")
     add("--peak", action="append", default=[], metavar="[NAME=]TEXT",
-        help='such as "CH=3.97 dd 7.8 5.2"; can be repeated. With none, peaks are picked')  # fmt: skip
+        help='such as "CH=3.97 dd 7.8 5.2"; repeat it, or have peaks picked')  # fmt: skip
     add("--peak-list", type=Path, metavar="FILE.csv", help="a list as the panel saves it")
     add("--output", type=Path, metavar="FILE.csv", help="write the table of results")
     _shared.add_save_arguments(parser)

@@ -87,8 +87,8 @@ def _entangled(solved: Solved, errors: Errors, named: Sequence[int]) -> Iterator
     pairs = [f"{names[a]} and {names[b]}" for a, b in np.argwhere(np.triu(tied, 1)) if a in named]
     if pairs:
         yield (
-            f"The areas of {'; '.join(pairs[:4])}{'; and others' * (len(pairs) > 4)} cannot be told "
-            "apart: what one gains the other loses. Their sum is known better than either."
+            f"The areas of {'; '.join(pairs[:4])}{'; and others' * (len(pairs) > 4)} cannot be "
+            "told apart: what one gains the other loses. Their sum is known better than either."
         )
 
 
@@ -141,9 +141,9 @@ def _misfit(
             worst = max(worst, found / max(heights[index], found))
     if names:
         yield (
-            f"{listed(names)}: the model misses the data by up to {100 * worst:.0f} % of the peak's "
+            f"{listed(names)}: the model misses the data by up to {100 * worst:.0f} % of the "
             "height, which is more than noise. Look at the residual for a missing peak, a wrong "
-            "pattern or a poor baseline, or try the Voigt shape or a reference line."
+            "pattern or a poor baseline. For a bad shim, choose a reference line."
         )
 
 

@@ -76,6 +76,10 @@ def parse_multiplet(text: str) -> Multiplet:
             couplings.append(coupling)
         elif widths is None and (found := _WIDTH.fullmatch(word)):
             widths = float(found[1]), float(found[2] or found[1])
+        elif word in ("13c", "19f", "31p"):
+            raise InputError(
+                f"{word.upper()} could be a nucleus or a count. Drop it, or write n={word[:2]}."
+            )
         elif nuclei is None and (found := _NUCLEI.fullmatch(word)):
             nuclei = float(found[1] or found[2])
         elif not ratios and _RATIOS.fullmatch(word):

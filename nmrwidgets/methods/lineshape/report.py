@@ -8,6 +8,7 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from nmrwidgets.core.display import decimals_for, html_table, text_table, with_error
+from nmrwidgets.core.spectrum import Spectrum
 from nmrwidgets.methods.lineshape import standard
 from nmrwidgets.methods.lineshape.outcome import Outcome
 from nmrwidgets.methods.lineshape.settings import Settings
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from nmrwidgets.methods.lineshape.result import LineshapeFit
 
 Table = tuple[list[str], list[list[str]]]
+_EXPORTED = "scaled for export"
 _QUANTITIES = {"concentration": "Concentration", "purity": "Purity (%)", "mole_ratio": "Mole ratio"}
 
 
@@ -141,6 +143,19 @@ def standard_doubts(outcome: Outcome, settings: Settings) -> Iterator[str]:
                     f"The purity from {name} is above 100 %. Check the masses and the numbers of "
                     "nuclei, and look for a peak hidden under it."
                 )
+
+
+def scale_doubts(spectra: Sequence[Spectrum]) -> Iterator[str]:
+    """Warn if the files were scaled differently when they were exported."""
+    powers = {
+        sum(step.values.get("NC_proc", 0) for step in each.processing if step.name == _EXPORTED)
+        for each in spectra
+    }
+    if len(powers) > 1:
+        yield (
+            "These spectra were scaled by different powers of two on export. Compare shares or "
+            "concentrations between them, and not areas."
+        )
 
 
 def notes(outcomes: Sequence[Outcome], settings: Settings) -> tuple[str, ...]:

@@ -66,7 +66,7 @@ class LineshapeFit:
     @property
     def peaks(self) -> dict[str, str]:
         """The peak list that was fitted, with any peaks that were picked or added."""
-        return {name: text for name, text in self._peaks}
+        return {pair[0]: pair[1] for pair in self._peaks}
 
     @property
     def regions(self) -> pd.DataFrame:
@@ -87,7 +87,8 @@ class LineshapeFit:
                 where.setdefault(text, []).append(outcome.spectrum)
         if len(self._outcomes) == 1:
             return tuple(where)
-        return tuple(f"In {listed(names)}: {text}" for text, names in where.items())
+        found = [f"In {listed(names)}: {text}" for text, names in where.items()]
+        return (*found, *report.scale_doubts(self._spectra))
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, fields
+from itertools import pairwise
 from numbers import Real
 from typing import Any
 
@@ -141,7 +142,7 @@ def _regions(regions: Any) -> list[list[float]]:
     given = [regions] if isinstance(regions, str | Real) else [] if regions is None else regions
     pairs = [given] if len(given) and isinstance(given[0], Real) else given
     spans = sorted((_span(pair, "A region") for pair in pairs), reverse=True)
-    for left, right in zip(spans, spans[1:], strict=False):  # noqa: RUF007
+    for left, right in pairwise(spans):
         if right[0] > left[1]:
             raise InputError(
                 f"The regions {left[0]:g} to {left[1]:g} and {right[0]:g} to {right[1]:g} "

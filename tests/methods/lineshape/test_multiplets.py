@@ -41,6 +41,7 @@ def test_limits_ratios_and_nuclei():
         ("3.97 d 0", "splits nothing"),
         ("3.97 d 7 1:2:1", "each of the 2 lines"),
         ("3.97 s w=2..1", "rising order"),
+        ("55.6 s 13C", "a nucleus or a count"),
         ("3.97 s 2H 3H", "twice"),
         ("3.97 qqqqq 1 2 3 4 5", "1,024 lines"),
     ],

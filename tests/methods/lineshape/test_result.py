@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import nmrwidgets as nw
+from nmrwidgets.core.provenance import Step
 from nmrwidgets.examples.multiplets import multiplets
 from tests.methods.lineshape.simulate import PAIR, from_fid
 
@@ -58,3 +61,11 @@ def test_displays_keep_text_as_text_and_show_warnings():
     fit = nw.fit_lineshapes(from_fid(PAIR, noise=0.01), peaks, standard=standard | {"peak": "A"})
     assert "The purity from <b> is above 100 %" in repr(fit)
     assert "<td>&lt;b&gt;</td>" in fit._repr_html_()
+
+
+def test_areas_of_differently_scaled_exports_are_not_compared_silently():
+    spectrum = from_fid(PAIR, noise=0.01)
+    halved = replace(
+        spectrum, y=spectrum.y / 2, processing=(Step("scaled for export", {"NC_proc": 1}),)
+    )
+    assert "different powers of two" in nw.fit_lineshapes([spectrum, halved], PEAKS).warnings[-1]
