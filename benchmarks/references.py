@@ -14,18 +14,9 @@ import numpy as np
 from scipy.optimize import nnls
 
 import nmrwidgets as nw
+from benchmarks.templates import best_seconds
 from tests.methods.references.blends import OVERLAPPING, REGIMES, WHITE, weighed
 from tests.methods.references.solutions import MAGNETSTEIN, published, solution
-
-
-def best_time(work, repeats: int = 5) -> float:
-    """Return the least CPU time of several calls."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def speed() -> None:
@@ -42,7 +33,7 @@ def speed() -> None:
         ]
         matrix = np.ascontiguousarray(pure.T)
         calls = partial(nnls, matrix, mixture.y), partial(nw.fit_references, mixture, references)
-        bare, ours = np.min([[best_time(call) for call in calls] for _ in range(10)], axis=0)
+        bare, ours = np.min([[best_seconds(call, 5) for call in calls] for _ in range(10)], axis=0)
         print(
             f"{points:,} points: {1e3 * ours:.1f} ms, {ours / bare:.1f} × nnls, "
             f"{1e9 * ours / points:.0f} ns a point"

@@ -125,7 +125,7 @@ def _about_shares(
 def _what_errors_cover(inputs: Inputs, weighting: Weighting, solution: Solution) -> Iterator[str]:
     sources = {
         "noise in all spectra": True,
-        "phases and shifts": inputs.settings.refine and solution.matching is None,
+        "the refinement": inputs.settings.refine and solution.matching is None,
         "the matching of moved peaks (approximately)": solution.matching is not None,
         "weighing": weighting.weighing.any(),
         "T1": weighting.relaxation.any(),

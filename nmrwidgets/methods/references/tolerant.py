@@ -197,7 +197,8 @@ def _covariance(
         progress(done / 18)
         weights = problem.solve(match.trust * (1 + 0.8 * signs[stretch]))
         changes.append((problem.multipliers(weights) - found) / (0.8 * 4))
-    for factor in (0.7, 1.4):
+    roomy = match.furthest < 0.6 * problem.tolerance
+    for factor in (0.7 if roomy else 2.0, 1.4):
         try:
             other = _Problem(inputs, alignment, factor * problem.tolerance)
         except InputError:

@@ -266,3 +266,10 @@ def test_unlike_acquisitions_warn():
             references, at, spectrum=replace(references[at].spectrum, acquisition=about)
         )
     assert "receiver gains (A 32, B 64)" in nw.fit_references(mixture, references).warnings[0]
+
+
+def test_the_real_tablet_agrees_with_template_deconvolution(reference_data):
+    names = ("tablet", "amorphous", "crystalline")
+    tablet, *forms = (nw.read(reference_data / "tablet" / f"{n}_intensity.csv") for n in names)
+    fit = nw.fit_references(tablet, [nw.Reference(form, nuclei=4) for form in forms], refine=True)
+    assert fit.mole_fractions["crystalline"] == pytest.approx(0.0284, abs=0.001)  # as published
