@@ -46,9 +46,10 @@ def for_each_spectrum(paths: Sequence[Path], handle: "Callable[[Spectrum], None]
                 seen.add(key)
                 handle(spectrum)
         except InputError as error:
-            if isinstance(error, ChoiceError):
+            if isinstance(error, ChoiceError):  # its own advice is for Python
                 error.args = (
-                    f"{path.name}: it holds several spectra. Give the path of one, or take one out with nmrwidgets convert --choice.",
+                    f"{path.name}: there is more than one way to read it. Give the path of one "
+                    "spectrum, or take one out with nmrwidgets convert --choice.",
                 )
             named = str(error) if path.name in str(error) else f"{path.name}: {error}"
             print(f"nmrwidgets: {named}", file=sys.stderr)

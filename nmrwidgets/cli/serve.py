@@ -4,6 +4,7 @@ import argparse
 import json
 import logging
 import os
+import shutil
 import socket
 import sys
 import tempfile
@@ -59,7 +60,7 @@ def _free_port(wanted: int | None) -> int:
 
 
 def _write_page(scratch: Path) -> Path:
-    """Write the notebook, and a kernel that is this very Python, whatever else is installed."""
+    """Write the notebook, its template, and a kernel that is this very Python."""
     kernel = {"display_name": _KERNEL, "language": "python"}
     command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     cell: dict[str, object] = {
@@ -71,6 +72,7 @@ def _write_page(scratch: Path) -> Path:
     }
     documents = {
         f"kernels/{_KERNEL}/kernel.json": {**kernel, "argv": [*command, *_KERNEL_FLAGS]},
+        "voila/templates/nmrwidgets/conf.json": {"base_template": "lab"},
         "page/nmrwidgets.ipynb": {
             "cells": [{**cell, "source": _PAGE}],
             "metadata": {"kernelspec": {**kernel, "name": _KERNEL}},
@@ -81,6 +83,10 @@ def _write_page(scratch: Path) -> Path:
     for name, document in documents.items():
         (scratch / name).parent.mkdir(parents=True)
         (scratch / name).write_text(json.dumps(document), encoding="utf-8")
+    shutil.copy(
+        Path(__file__).with_name("page.html.j2"),
+        scratch / "voila/templates/nmrwidgets/index.html.j2",
+    )
     paths = [str(scratch), os.environ.get("JUPYTER_PATH", "")]
     os.environ["JUPYTER_PATH"] = os.pathsep.join(filter(None, paths))
     return scratch / "page" / "nmrwidgets.ipynb"
@@ -102,6 +108,7 @@ def _serve(notebook: Path, port: int, *, open_browser: bool) -> None:
         [
             str(notebook),
             "--no-browser",
+            "--template=nmrwidgets",
             "--Voila.ip=127.0.0.1",
             f"--port={port}",
             "--Voila.port_retries=0",

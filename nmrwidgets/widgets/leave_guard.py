@@ -7,7 +7,7 @@ from nmrwidgets.widgets import assets
 
 
 class LeaveGuard(anywidget.AnyWidget):
-    """Invisible. It does nothing in a notebook, whose kernel outlives the page."""
+    """Invisible. It acts only under ``nmrwidgets serve``; a notebook's kernel outlives its page."""
 
     _esm = assets.script("leave_guard")
     unsaved = traitlets.Bool(False).tag(sync=True)

@@ -13,7 +13,7 @@ _MAX_ROWS = 500
 
 
 class ResultTable(ipywidgets.VBox, ipywidgets.ValueWidget):
-    """Shows ``value``, a DataFrame or a result, as plain text. A named index becomes the first column."""
+    """Shows ``value``, a DataFrame or a result, as plain text, with any named index first."""
 
     value = traitlets.Any(None)
 

@@ -24,7 +24,7 @@ ACTIONS = [
     "Start",
     "Fit",
     "Process simulated mixture",
-    "Ranges: -20 to -140",
+    "Ranges (ppm): -20 to -140",
     "Fit",
     "Undo, back to row 4",
     "Redo row 5",
