@@ -77,6 +77,7 @@ class Form:
                 self._show_mistakes()
                 return
             self._mistakes.pop(control, None)
+            self._show_mistakes()
             dragged = isinstance(control, FineSlider) and trait == "value"
             self._changed(action, options, control if dragged else None)
 

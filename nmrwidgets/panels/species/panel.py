@@ -32,7 +32,7 @@ from nmrwidgets.widgets.table import ResultTable
 _AT_ONCE = 2**23  # a series of more points is counted in the background
 _WELCOME = (
     "Load a diffusion series on the left: a Bruker folder, or a table with one column per step, "
-    "headed by its b value. Then press Range above the spectra and drag over a region. No data "
+    "headed by its b value. Then drag over a region of the spectra. No data "
     "at hand? Press Load example."
 )
 
@@ -60,6 +60,7 @@ class SpeciesPanel(Panel):
             raise InputError(f"Give a series, as from read_series, not {type(series).__name__}.")
         self._drawing = False
         self._controls, self._views = Controls(self._change), Views()
+        self._forms.append(self._controls.form)
         self._views.stack.observe(self._from_plot, "ranges")
         self._tables = {name: ResultTable() for name in ("Why", "Peaks", "Other methods")}
         self._tables["Other methods"].layout.observe(self._compare, "display")
@@ -102,7 +103,9 @@ class SpeciesPanel(Panel):
                 record, summary = self._record(result)
                 super()._add(replace(row, result=record, summary=summary), result=result)
 
-    def _change(self, action: str, settings: Mapping[str, Any]) -> None:
+    def _change(self, action: str, settings: Mapping[str, Any], drag: object) -> None:
+        if settings == self._row.settings:  # such as a pulse shape before there is any timing
+            return
         with self._acting():
             self._add(self._next(action, settings=settings))
 
@@ -172,7 +175,7 @@ class SpeciesPanel(Panel):
 
     def _show(self, row: Row, result: SpeciesCount | None, adjusting: bool) -> None:
         self._shown = result
-        self._controls.show(row.settings)
+        self._controls.form.show(row.settings)
         self._shade(row)
         self._views.show(_series(row) if row.inputs else None, result)
         separated = isinstance(result, separation.SpeciesSeparation)

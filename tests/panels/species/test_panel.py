@@ -38,7 +38,7 @@ def test_a_drag_recounts_and_one_undo_goes_back(panel):
 
 def test_errors_show_and_leave_no_stale_answer(panel):
     panel._controls.fields["exclude_steps"].value = "first"
-    assert "not a step" in panel._controls._errors["main"].value
+    assert "not a step" in panel._controls.form.message().value
     assert panel.result.count == 3
     panel._controls.fields["ppm_range"].value = "30 to 20"
     assert panel.result is None
