@@ -1,5 +1,9 @@
 """Seeded simulations with known answers."""
 
+from nmrwidgets.examples.calibration_set import calibration_set
+from nmrwidgets.examples.diffusion_series import diffusion_series
+from nmrwidgets.examples.multiplets import multiplets
 from nmrwidgets.examples.solid_forms import solid_forms
+from nmrwidgets.examples.weighed_blend import weighed_blend
 
-__all__ = ["solid_forms"]
+__all__ = ["calibration_set", "diffusion_series", "multiplets", "solid_forms", "weighed_blend"]

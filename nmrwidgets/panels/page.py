@@ -9,6 +9,10 @@ from nmrwidgets.widgets import assets
 
 PANELS = {
     "Solid forms by template deconvolution": "TemplatePanel",
+    "Mixture analysis using references": "ReferencePanel",
+    "Peak areas by lineshape fitting": "LineshapePanel",
+    "Calibration by IRCB": "CalibrationPanel",
+    "Species in a diffusion experiment": "SpeciesPanel",
 }
 
 
