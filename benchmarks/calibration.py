@@ -28,8 +28,8 @@ def speed() -> None:
 
     def loop() -> None:
         for start, stop in sample:
-            chords = np.linspace(spectra[:, start], spectra[:, stop], stop - start + 1, axis=1)
-            np.corrcoef((spectra[:, start : stop + 1] - chords).sum(axis=1), target)
+            part = spectra[:, start : stop + 1]
+            np.corrcoef(part.sum(axis=1) - part.shape[1] * (part[:, 0] + part[:, -1]) / 2, target)
 
     def best(work: object) -> float:
         return min(timeit.repeat(work, timer=time.process_time, number=1, repeat=5))

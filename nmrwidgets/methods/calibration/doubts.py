@@ -36,7 +36,7 @@ def of_design(standards: Standards) -> Iterator[str]:
 def of_fit(analyte: str, r2: float) -> Iterator[str]:
     """Doubt a model with a poor cross-validated R²."""
     if r2 < 0.8:
-        verdict = "is good for rough screening only" if r2 > 0.4 else "cannot be used"
+        verdict = "is at best a rough screen" if r2 > 0.5 else "cannot be used"
         yield f"{analyte}: the cross-validated R² is {r2:.2f}. This calibration {verdict}."
 
 

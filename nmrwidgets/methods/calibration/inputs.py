@@ -151,11 +151,13 @@ class Standards:
 
     @property
     def summary(self) -> str:
-        """Count the spectra and the samples."""
-        left_out = self.settings.exclude
-        return f"{len(self.spectra)} spectra of {self.groups.max() + 1} samples" + (
-            f" (left out: spectrum {listed(left_out)})" if left_out else ""
-        )
+        """Count the spectra and the samples, and name any ranges."""
+        text = f"{len(self.spectra)} spectra of {self.groups.max() + 1} samples"
+        if left_out := self.settings.exclude:
+            text += f" (left out: spectrum {listed(left_out)})"
+        if ranges := self.settings.ranges:
+            text += f", within {listed(f'{low:g} to {high:g}' for high, low in ranges)}"
+        return text
 
     def task(self, analyte: str) -> Task:
         """Return what the model of one analyte is fitted to."""

@@ -71,6 +71,7 @@ class Prediction:
             "out of range": self.out_of_range.to_numpy().ravel(),
             "unlike": np.repeat(self.unlike.to_numpy(), count),
             "distance": np.repeat(self.distance.to_numpy(), count),
+            "notes": " ".join(self.notes),
         }
         return pd.DataFrame(columns, index)
 
