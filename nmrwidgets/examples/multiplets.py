@@ -51,7 +51,7 @@ def multiplets(*, noise: float = 0.3, seed: int = 0) -> tuple[Spectrum, dict[str
         apply_phase(x, y, 12.0, 0.0, _CENTRE_PPM),
         "ppm",
         _MHZ,
-        f"simulated metabolites {seed + 1}",
+        f"simulated {seed + 1}",
         nucleus="1H",
         acquisition=Acquisition(title=f"{SIMULATED}, with 2 mmol/L of DMSO2"),
         processing=tuple(

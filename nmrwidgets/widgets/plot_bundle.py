@@ -54,7 +54,7 @@ class Bundle:
         return cls(
             name,
             [(axis[order], table[row, order] + place * rise) for place, row in enumerate(kept)],
-            [_colour((numbers[row] - low) / (high - low or 1.0)) for row in kept],
+            [_colour(float(numbers[row] - low) / (high - low or 1.0)) for row in kept],
             [_colour(share) for share in (0, 0.5, 1)],
         )
 

@@ -58,7 +58,7 @@ def test_editing_the_peak_list(page, address, tmp_path):
     press(page, "Load example")
     expect(answer(page)).to_contain_text("6 peaks listed")
     press(page, "Fit")
-    expect(answer(page)).to_contain_text("concentration, lactate CH3")
+    expect(answer(page)).to_contain_text("Concentration in simulated 1")
 
     label = page.get_by_role("button", name="Move DMSO2").bounding_box()
     start = label["x"] + label["width"] / 2, label["y"] + 8
@@ -67,7 +67,7 @@ def test_editing_the_peak_list(page, address, tmp_path):
     assert float(cell(page, "δ (ppm)", 4).input_value()) == pytest.approx(2.4, abs=0.02)
     press(page, "Undo")
     expect(cell(page, "δ (ppm)", 4)).to_have_value("3.15")
-    expect(answer(page)).to_contain_text("concentration, lactate CH3")
+    expect(answer(page)).to_contain_text("Concentration in simulated 1")
 
     cells = page.locator(".nmrw-cells:visible")
     enter(cell(page, "δ (ppm)", 1), "four")

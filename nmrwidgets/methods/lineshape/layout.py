@@ -110,8 +110,8 @@ def place(
                 seed, half_width=broad_width(data.x, data.y, seed.position, typical, picks.position)
             )
         if widths := peak.widths or settings.width_range:
-            limits = [data.window.half_width(width / (2 * data.hertz)) for width in widths]
-            seed = replace(seed, half_width=float(np.clip(seed.half_width, *limits)))
+            least, most = [data.window.half_width(width / (2 * data.hertz)) for width in widths]
+            seed = replace(seed, half_width=float(np.clip(seed.half_width, least, most)))
         seeds.append(seed if stated is not None else _with_room(seed))
     placed = {seed.name: seed for group in _groups(seeds, 0.0) for seed in _aligned(group, picks)}
     return [

@@ -88,7 +88,8 @@ class Model:
 
     def turn(self, values: Array) -> Array:
         """Return the phase factor at each point."""
-        return np.exp(1j * (values[self.phase] + values[self.slope] * self._ramp))
+        turn: Array = np.exp(1j * (values[self.phase] + values[self.slope] * self._ramp))
+        return turn
 
     def misfit(self, values: Array) -> Array:
         """Return the model minus the data, complex if they are."""

@@ -121,7 +121,7 @@ def _thresholds(scales: list[_Scale]) -> list[float]:
         # Coarse scales have few points to go by, but smoothing reduces no noise faster than white.
         noise = max(noise, 0.9 * white / scale.sigma**2.5)
         white = noise * scale.sigma**2.5
-        independent = max(changes, 0.1 * len(size) * scale.stride / scale.sigma, 4)
+        independent = max(float(changes), 0.1 * len(size) * scale.stride / scale.sigma, 4.0)
         factor = -special.stdtrit(0.7 * independent, _FALSE_ALARMS / independent)
         floor = max(_LEAST_CURVATURE * size.max(), 1e-13 / scale.sigma**2)
         thresholds.append(float(max(factor * noise, floor)))

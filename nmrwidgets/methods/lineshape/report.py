@@ -107,11 +107,9 @@ def figures(fit: LineshapeFit, index: int = 0) -> dict[str, str]:
     outcome, given, count = fit._outcomes[index], fit._settings.standard, len(fit.peaks)
     if given:
         quantity = standard.quantity_of(given)
-        return {
-            f"{quantity.replace('_', ' ')}, {name}": _amount(*pair, quantity)
-            + " %" * (quantity == "purity")
-            for name, pair in standard.amounts(outcome, given).items()
-        }
+        unit = " %" if quantity == "purity" else ""
+        found = standard.amounts(outcome, given)
+        return {name: _amount(*found[name], quantity) + unit for name in fit.peaks if name in found}
     if len(fit._outcomes) > 1 and count:
         column = "share" if count > 1 else "area"
         spread = _percent(float(fit.summary()[f"cv_{column}"].mean(skipna=False)))
@@ -126,12 +124,21 @@ def figures(fit: LineshapeFit, index: int = 0) -> dict[str, str]:
     return {f"peaks fitted in {regions} region{'s' * (regions != 1)}": str(count)}
 
 
+def subject(fit: LineshapeFit, index: int = 0) -> str:
+    """Say what ``figures`` are, unless their labels do."""
+    given, name = fit._settings.standard, fit._outcomes[index].spectrum
+    if given:
+        quantity = standard.quantity_of(given)
+        unit = ", in its unit" if quantity == "concentration" else ""
+        return f"{quantity.replace('_', ' ').capitalize()} in {name} against {given['peak']}{unit}."
+    return f"Areas in {name}." if len(fit._outcomes) == 1 else ""
+
+
 def summary_of(fit: LineshapeFit) -> str:
     """Return the result in a line."""
-    count, many = len(fit.warnings), len(fit._outcomes) > 1 and fit._settings.standard
-    line = "; ".join(f"{label}: {figure}" for label, figure in figures(fit).items())
-    where = f" (in {fit._outcomes[0].spectrum})" if many else ""
-    return line + where + (f" ({count} warning{'s' * (count > 1)})" if count else "")
+    count, line = len(fit.warnings), "; ".join(map(": ".join, figures(fit).items()))
+    warned = f" ({count} warning{'s' * (count > 1)})" if count else ""
+    return f"{subject(fit)} {line}{warned}".strip()
 
 
 def standard_doubts(outcome: Outcome, settings: Settings) -> Iterator[str]:

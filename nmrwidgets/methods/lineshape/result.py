@@ -18,8 +18,8 @@ from nmrwidgets.methods.lineshape.settings import Settings
 
 METHOD = "lineshape"
 ROLES = SAMPLE, UNUSED = ("sample", "unused")
-_COLUMNS = ("area", "standard_error", "lower_95", "upper_95", "noise_error", "share")
-_COLUMNS += ("position", "position_error", "width", "width_error", "gaussian_width")
+_AREA = ("area", "standard_error", "lower_95", "upper_95", "noise_error", "share")
+_COLUMNS = (*_AREA, "position", "position_error", "width", "width_error", "gaussian_width")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,7 +107,7 @@ class LineshapeFit:
         cancel, and for the quantity of an internal standard.
         """
         frames = [self._frame(outcome) for outcome in self._outcomes]
-        given, columns = self._settings.standard, {}
+        given, columns = self._settings.standard, dict[str, Any]()
         for name in ("area", "share", *([standard.quantity_of(given)] if given else [])):
             table = pd.concat([frame[name] for frame in frames], axis=1)
             mean = table.mean(axis=1, skipna=False)

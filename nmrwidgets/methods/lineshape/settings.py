@@ -19,8 +19,14 @@ BASELINES = ("separate", "common", "none")
 SOLVERS = ("gauss-newton", "slsqp")
 MAX_PEAKS = 2000
 WEIGHED = ("mass", "molar_mass", "sample_mass", "analyte_molar_mass")
-_STANDARD = ("concentration", "concentration_error", *WEIGHED, "purity", "purity_error")
-_STANDARD += ("mass_error",)
+_STANDARD = (
+    "concentration",
+    "concentration_error",
+    *WEIGHED,
+    "purity",
+    "purity_error",
+    "mass_error",
+)
 _APODISATION = ("line_broadening", "gaussian_maximum", "sine_shift", "acquisition_time")
 
 

@@ -25,19 +25,21 @@ _SERIES = np.array([1.0, -1.0, 3.0, -15.0, 105.0, -945.0])
 
 def voigt(u: Array, v: Array, order: int) -> list[Array]:
     """Return the line and its first ``order`` derivatives by u. ``v`` has a row for each of u."""
-    inverse = 1 / u
+    near = None
+    if v.any():
+        near = (u.real**2 + u.imag**2 < _FAR**2 * v) | (
+            (u.real < 0) & (u.imag**2 - u.real**2 < 100 * v) & (v > 0)
+        )
+    inverse = 1 / (u if near is None else np.where(near, np.sqrt(v), u))
     parts = [inverse * (1 / np.pi)]
     for n in range(1, order + 1):
         parts.append(parts[-1] * inverse * -n)
-    if not v.any():
+    if near is None:
         return parts
     ratio, powers, factors = v * inverse**2, 2 * np.arange(len(_SERIES)) + 1, _SERIES
     for n, part in enumerate(parts):
         part *= np.polyval(factors[::-1], ratio)
         factors = factors * (powers + n) / (n + 1)
-    near = (u.real**2 + u.imag**2 < _FAR**2 * v) | (
-        (u.real < 0) & (u.imag**2 - u.real**2 < 100 * v) & (v > 0)
-    )
     u, v = u[near], np.broadcast_to(v, near.shape)[near]
     line = special.wofz(1j * u / np.sqrt(2 * v)) / np.sqrt(2 * np.pi * v)
     slope = (u * line - 1 / np.pi) / v

@@ -181,9 +181,9 @@ def _bounds(
         for value, stated in zip(peak.couplings, peak.tolerances, strict=True):
             room = min(settings.coupling_tolerance, value / 2) if stated is None else stated
             couplings.append((max(value - room, 0.0) / data.hertz, (value + room) / data.hertz))
-        room = np.full(len(peak.shares), settings.ratio_tolerance)
-        room[peak.shares.argmax()] = 0.0
-        ratios += [(-each, each) for each in room]
+        rooms = np.full(len(peak.shares), settings.ratio_tolerance)
+        rooms[peak.shares.argmax()] = 0.0  # the tallest line is what the others are measured by
+        ratios += [(-each, each) for each in rooms]
     bounds[model.coupling], bounds[model.ratio] = np.reshape(couplings, (-1, 2)), ratios
     most = np.radians(min(settings.max_phase, 90) if settings.signed else settings.max_phase)
     if not model.is_complex:

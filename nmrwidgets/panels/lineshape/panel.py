@@ -84,6 +84,7 @@ class LineshapePanel(Panel):
         self._zoom = ipywidgets.Dropdown(description="Zoom to")
         self._zoom.observe(self._zoom_to, "value")
         self._summary = ResultTable()
+        self._frame.table.add_class("nmrw-unwrapped")
         actions = assets.row(
             assets.button("Pick peaks", self.pick, "Add the peaks in view, or in the regions"),
             assets.button("Clear peaks", lambda: self._edit_peaks("Clear the peaks", [])),
@@ -261,9 +262,8 @@ class LineshapePanel(Panel):
             for region in outcome.regions
         ]
         _offer(self._zoom, [("everything", ()), *spans])
-        named = len(fit._outcomes) == 1 or fit.settings["standard"]
-        title = f" ({spectrum.acquisition.title})" if is_simulated(spectrum) else ""
-        caption = " ".join([f"In {outcome.spectrum}{title}."] * bool(named) + list(fit.notes))
+        origin = f"The data are {spectrum.acquisition.title}." if is_simulated(spectrum) else ""
+        caption = " ".join(filter(None, [report.subject(fit, index), origin, *fit.notes]))
         answer.show(report.figures(fit, index), caption, fit.warnings)
         for table, (header, rows) in (
             (self._frame.table, report.peak_table(fit)),

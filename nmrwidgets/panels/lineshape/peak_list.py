@@ -29,7 +29,7 @@ COLUMNS = (
         "Multiplet (J in Hz)",
         aliases=("multiplet", "multiplicity"),
         hint="dd 7.8 5.2 2H",
-        width=13,
+        width=15,
     ),
 )
 _POSITION = re.compile(r"\s*δ?\s*([-+−]?(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:[eE][-+]?\d+)?)?(.*)", re.S)

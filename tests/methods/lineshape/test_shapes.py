@@ -38,7 +38,7 @@ def test_a_line_is_the_transform_of_its_windowed_truncated_fid(window, lorentz, 
 @pytest.mark.parametrize(("r", "v"), [(1, 0), (0, 1), (1, 1), (1, 0.05)])
 def test_full_width_is_where_the_line_has_half_its_height(r, v):
     x = np.array([0, full_width(r, v) / 2])
-    top, half = Kernel().lines(x, *np.array([[0.0], [r + 1e-12], [v]]))[0][0].real
+    top, half = Kernel().lines(x, *np.array([[0.0], [r], [v]]))[0][0].real
     assert half / top == pytest.approx(0.5, abs=3e-4)
 
 
