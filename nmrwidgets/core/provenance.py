@@ -1,7 +1,7 @@
 """Where a spectrum came from: its files, its acquisition and its processing."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,6 +32,16 @@ class Step:
             for key, value in self.values.items()
         )
         return f"{self.name} ({listed})" if listed else self.name
+
+
+EXPORT_STEP = "scaled for export"
+
+
+def export_scale(steps: Iterable[Step]) -> float:
+    """Return the factor that makes a TopSpin export's intensities compare with other data."""
+    return float(
+        2.0 ** sum(step.values.get("NC_proc", 0) for step in steps if step.name == EXPORT_STEP)
+    )
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from nmrwidgets.core.provenance import Acquisition
+from nmrwidgets.core.provenance import Acquisition, export_scale
 from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
 
 _T = TypeVar("_T")
@@ -28,16 +28,20 @@ def stack(spectra: Sequence[Spectrum], name: str) -> SpectrumSeries:
         field.name: _common(getattr(spectrum.acquisition, field.name) for spectrum in spectra)
         for field in fields(Acquisition)
     }
+    rows = np.array([spectrum.y if all_complex else spectrum.y.real for spectrum in spectra])
+    processing = _common(spectrum.processing for spectrum in spectra)
+    if processing is None:  # the steps are dropped, and with them the record of each scale
+        rows *= np.array([[export_scale(spectrum.processing)] for spectrum in spectra])
     return SpectrumSeries(
         spectra[0].x,
-        np.array([spectrum.y if all_complex else spectrum.y.real for spectrum in spectra]),
+        rows,
         labels=tuple(spectrum.name for spectrum in spectra),
         unit=spectra[0].unit,
         frequency_mhz=spectra[0].frequency_mhz,
         name=name,
         nucleus=_common(spectrum.nucleus for spectrum in spectra),
         acquisition=Acquisition(**acquisition),
-        processing=_common(spectrum.processing for spectrum in spectra) or (),
+        processing=processing or (),
         files=tuple(dict.fromkeys(file for spectrum in spectra for file in spectrum.files)),
     )
 

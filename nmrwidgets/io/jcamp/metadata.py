@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from nmrwidgets.core.provenance import Acquisition, Step, nucleus_name
+from nmrwidgets.core.provenance import EXPORT_STEP, Acquisition, Step, nucleus_name
 from nmrwidgets.io.bruker import conversion
 from nmrwidgets.io.jcamp.blocks import Block, as_text
 from nmrwidgets.io.jcamp.referencing import writer_of
@@ -59,7 +59,7 @@ def applied_processing(block: Block) -> list[Step]:
         steps += conversion.processing_steps(parameters, parameters)
         if exponent := parameters.whole("NC_proc"):
             # TopSpin exports its integers as they are, 2 ** -NC_proc times the true intensities.
-            steps.append(Step("scaled for export", {"NC_proc": exponent}))
+            steps.append(Step(EXPORT_STEP, {"NC_proc": exponent}))
     if text := block.text("DATA PROCESSING"):
         steps.append(Step("stated in the file", {"text": " ".join(text.split())}))
     return steps

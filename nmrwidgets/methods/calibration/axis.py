@@ -8,6 +8,7 @@ from scipy.interpolate import CubicSpline
 
 from nmrwidgets.core.arrays import Array, finite_array
 from nmrwidgets.core.errors import InputError
+from nmrwidgets.core.provenance import export_scale
 from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
 
 _SAME = 0.02  # of a step: the axis was merely rounded differently
@@ -32,9 +33,8 @@ class Block:
         """Take a series, a spectrum, a list of these or an array. Only real parts are used."""
         if isinstance(spectra, Spectrum | SpectrumSeries):
             name, y = spectra.name or what, np.atleast_2d(spectra.y.real)
-            for step in spectra.processing:
-                if step.name == "scaled for export":  # TopSpin scales each export on its own
-                    y = y * 2.0 ** step.values["NC_proc"]
+            if (scale := export_scale(spectra.processing)) != 1:
+                y = y * scale
             labels = (name,) if isinstance(spectra, Spectrum) else spectra.labels
             labels = labels or _numbers(len(y))
             return cls(y, spectra.x, spectra.unit, name, labels, spectra.nucleus, (spectra,))
