@@ -2,10 +2,11 @@
 
 import platform
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from nmrwidgets.core.errors import InputError
@@ -24,7 +25,19 @@ def now() -> str:
 @cache
 def software() -> dict[str, str]:
     """Return the versions that a result depends on."""
-    libraries = {name: version(name) for name in ("numpy", "scipy", "nlopt", "nmrglue")}
+    libraries = {}
+    for name in (
+        "numpy",
+        "scipy",
+        "nlopt",
+        "nmrglue",
+        "pybaselines",
+        "scikit-learn",
+        "xgboost",
+        "xgboost-cpu",
+    ):
+        with suppress(PackageNotFoundError):  # XGBoost has one name or the other
+            libraries[name] = version(name)
     return {"nmrwidgets": __version__, "python": platform.python_version(), **libraries}
 
 

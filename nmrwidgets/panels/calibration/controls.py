@@ -14,23 +14,13 @@ from nmrwidgets.io.tables.values import ValueTable
 from nmrwidgets.methods.calibration.settings import MODELS
 from nmrwidgets.panels.calibration import job
 from nmrwidgets.panels.calibration.views import note
+from nmrwidgets.panels.form import Form, Options, text_field, tick_box
 from nmrwidgets.widgets import assets
-from nmrwidgets.widgets.answer import error_html
 from nmrwidgets.widgets.fields import format_number, format_ranges, parse_number, parse_ranges
 from nmrwidgets.widgets.upload import Upload
 
 _GROUPS = {"identical values": "identical", "same name": job.BY_NAME, "none": "none"}
 _AS_GIVEN = "as given"
-
-
-def _tick(description: str) -> Any:
-    return ipywidgets.Checkbox(description=description, indent=False)
-
-
-def _field(description: str, placeholder: str = "") -> Any:
-    field = ipywidgets.Text(placeholder=placeholder, continuous_update=False)
-    field.description = description
-    return field
 
 
 def _whole_numbers(text: str) -> list[int]:
@@ -48,7 +38,7 @@ class Controls:
     """The widgets, in ``modes`` and ``settings``.
 
     Args:
-        changed: Called with the action in words and the new settings.
+        changed: As for ``Form``.
         set_table: Called with the action, a role and its table, read anew or removed.
         load_values: Called with a file of reference values and its role.
         load_spectra: Called with a table of spectra and the options of ``read_matrix``.
@@ -56,45 +46,40 @@ class Controls:
 
     def __init__(
         self,
-        changed: Callable[[str, Mapping[str, Any]], None],
+        changed: Callable[[str, Options, object], None],
         set_table: Callable[[str, str, ValueTable | None], None],
         load_values: Callable[[Path, str], None],
         load_spectra: Callable[..., None],
     ) -> None:
-        self._changed, self._quiet = changed, False
-        self._options: Mapping[str, Any] = {}
-        self._bindings: list[tuple[Any, Callable[[Mapping[str, Any]], Any]]] = []
-        self._error, self._replicates = note(), note()
+        self.form, self._replicates = Form(changed, job.checked), note()
         self.tables = {
             role: TableCard(role, set_table, load_values) for role in (job.CALIBRATION, job.TEST)
         }
-        bind = self._bind
+        bind = self.form.option
         models = [(label.removeprefix("IRCB, "), kind) for kind, label in MODELS.items()]
         self.model = bind(ipywidgets.Dropdown(options=models, description="Model"), "model")
         self._groups = ipywidgets.Dropdown(options=_GROUPS, description="Replicates")
-        bind(
-            self._groups, "groups", write=lambda kind: kind if isinstance(kind, str) else _AS_GIVEN
-        )
-        ranges = _field("Ranges (axis units)", "all, or 900 to 1800")
+        bind(self._groups, "groups", show=self._groups_shown)
+        ranges = text_field("Ranges (axis units)", "all, or 900 to 1800")
         self.ranges = bind(ranges, "ranges", parse_ranges, format_ranges)
-        left_out = _field("Leave out (spectrum no.)", "none, or 4, 17")
+        left_out = text_field("Leave out (spectrum no.)", "none, or 4, 17")
         bind(left_out, "exclude", _whole_numbers, lambda numbers: ", ".join(map(str, numbers)))
         share = bind(
-            _field("Top baselines kept (%)"),
+            text_field("Top baselines kept (%)"),
             "share",
             lambda text: (parse_number(text, "The share of baselines") or 0) / 100,
             lambda value: format_number(100 * value),
         )
-        validation = [bind(_field("Folds"), "folds", _whole_number, str)]
+        validation = [bind(text_field("Folds"), "folds", _whole_number, str)]
         validation += [self._comparison(kind) for kind in MODELS]
         paper = [
             share,
-            bind(_tick("Tune the forest and XGBoost"), "tune"),
-            bind(_tick("Give the paper's CV for them too"), "paper_cv"),
-            bind(_field("Seed"), "seed", _whole_number, str),
+            bind(tick_box("Tune the forest and XGBoost"), "tune"),
+            bind(tick_box("Give the paper's CV for them too"), "paper_cv"),
+            bind(text_field("Seed"), "seed", _whole_number, str),
         ]
         layout = ipywidgets.Dropdown(options=["column", "row"], description="Each spectrum is a")
-        axis, numbered = _tick("The first is the axis"), _tick("Each starts with its number")
+        axis, numbered = tick_box("The first is the axis"), tick_box("Each starts with its number")
         axis.value = True
         upload = Upload(
             lambda batch: load_spectra(
@@ -105,7 +90,7 @@ class Controls:
             ),
             label="Load spectra this way…",
         )
-        longest = bind(_field("Bin down to (points)"), "max_points", _whole_number, str)
+        longest = bind(text_field("Bin down to (points)"), "max_points", _whole_number, str)
         folds = {
             "Validation and comparison": validation,
             "The paper's models": paper,
@@ -117,52 +102,34 @@ class Controls:
             [assets.column(*parts) for parts in folds.values()], titles=list(folds)
         )
         self.modes = [*(card.box for card in self.tables.values()), self.model]
-        self.settings = [self._groups, self._replicates, ranges, left_out, self._error, self.folds]
+        self.settings = [
+            self._groups,
+            self._replicates,
+            ranges,
+            left_out,
+            self.form.message(),
+            self.folds,
+        ]
 
-    def show(self, options: Mapping[str, Any], counts: Mapping[str, int], summary: str) -> None:
+    def show(self, options: Options, counts: Mapping[str, int], summary: str) -> None:
         """Set every control, without reporting a change."""
-        self._quiet, self._options, self._error.value = True, options, ""
-        try:
-            given = {} if isinstance(options["groups"], str) else {_AS_GIVEN: _AS_GIVEN}
-            if len(self._groups.options) != len(_GROUPS | given):
-                self._groups.options = _GROUPS | given
-            for control, value_in in self._bindings:
-                control.value = value_in(options)
-        finally:
-            self._quiet = False
+        self.form.show(options)
         self._replicates.value = f"<p class='nmrw-note'>{escape(summary)}</p>" if summary else ""
         for role, card in self.tables.items():
             card.show(job.table_of(options, role), counts[role])
 
-    def _bind(
-        self,
-        control: Any,
-        name: str,
-        read: Callable[[Any], Any] = lambda value: value,
-        write: Callable[[Any], Any] = lambda value: value,
-    ) -> Any:
-        def changed(change: Any) -> None:
-            if self._quiet:
-                return
-            try:
-                options = job.checked({**self._options, name: read(change.new)})
-            except InputError as error:
-                self._error.value = error_html(str(error))
-                return
-            shown = getattr(control, "label", change.new)
-            words = {True: "on", False: "off", "": "none"}.get(shown, shown)
-            self._changed(f"{control.description}: {words}", options)
-
-        control.observe(changed, "value")
-        self._bindings.append((control, lambda options: write(options[name])))
-        return control
+    def _groups_shown(self, kind: Any) -> str:
+        given = {} if isinstance(kind, str) else {_AS_GIVEN: _AS_GIVEN}
+        if len(self._groups.options) != len(_GROUPS | given):
+            self._groups.options = _GROUPS | given
+        return _AS_GIVEN if given else str(kind)
 
     def _comparison(self, kind: str) -> Any:
         def read(on: bool) -> list[str]:
-            return [other for other in self._options["compare"] if other != kind] + [kind] * on
+            return [other for other in self.form.options["compare"] if other != kind] + [kind] * on
 
-        tick = _tick(f"Compare with {MODELS[kind]}" + " (slow)" * (kind in ("rf", "xgb")))
-        return self._bind(tick, "compare", read, lambda kinds: kind in kinds)
+        tick = tick_box(f"Compare with {MODELS[kind]}" + " (slow)" * (kind in ("rf", "xgb")))
+        return self.form.option(tick, "compare", read, lambda kinds: kind in kinds)
 
 
 class TableCard:
@@ -218,7 +185,7 @@ class TableCard:
         ticks, columns = [], table.columns
         for column, name in list(table.names().items())[:40]:
             first = ", ".join(map(str, columns[column][table.header :][:3]))
-            ticks.append(tick := _tick(f"{name[:24]}: {first[:24]}…"))
+            ticks.append(tick := tick_box(f"{name[:24]}: {first[:24]}…"))
             tick.value = column in table.use
             tick.observe(partial(self._choose, column), "value")
         old: Sequence[Any] = self._analytes.children

@@ -65,6 +65,7 @@ class CalibrationPanel(Panel):
         self._controls = Controls(
             self._adjust, self._override, self._load_values, self._load_matrix
         )
+        self._forms.append(self._controls.form)
         self._stage = Stage(self._frame, self._leave_out, self._drag_ranges)
         files = {
             "Errors": lambda: self.result.to_frame(),
