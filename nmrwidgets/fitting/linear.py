@@ -72,4 +72,4 @@ class LinearFit:
 
     def spread(self, residual: Array) -> Spread:
         """Analyse the noise in the residual, and what it does to the coefficients."""
-        return Spread(self._curves, self.norms, residual, self._corrected, self._count)
+        return Spread(self._curves, self.norms, residual, self.gram, self._corrected, self._count)

@@ -13,6 +13,8 @@ from scipy import fft
 from nmrwidgets.core.arrays import Array
 
 _GROWTH, _LEAST_HALF_WINDOW = 1.4, 24
+# Long spectra are first summed in groups, unless the fit rests on detail that is lost by it.
+_LONG, _GROUP, _LEAK = 16384, 4, 0.1
 
 
 def products_of(rows: Array) -> Array:
@@ -21,15 +23,26 @@ def products_of(rows: Array) -> Array:
 
 
 @lru_cache(maxsize=16)
-def _bands(size: int) -> tuple[list[int], Array, Array, Array]:
+def _bands(size: int, group: int) -> tuple[list[int], Array, Array, Array]:
     """Return the bands' edges, centres and sizes, and which of them estimate each one's noise."""
     edges = [1]  # the mean belongs to the offset
-    while edges[-1] < size:
-        edges.append(min(size, max(edges[-1] + 3, int(edges[-1] * _GROWTH))))
+    while edges[-1] < size // group:
+        edges.append(min(size // group, max(edges[-1] + 3, int(edges[-1] * _GROWTH))))
+    edges += [size] * (group > 1)
     sizes = np.diff(edges)
     centres = edges[1:] - sizes / 2
     window = np.abs(centres[:, None] - centres) <= _LEAST_HALF_WINDOW
     return edges, centres, sizes, window.astype(float)
+
+
+def _band_products(curves: Array, residual: Array, edges: list[int], group: int) -> Array:
+    """Return the products of the curves and the residual in each band, after summing in groups."""
+    size, ones = len(residual) // group, np.full(group, group**-0.5)
+    rows = np.array(
+        [row[: size * group].reshape(size, group) @ ones for row in (*curves, residual)]
+    )
+    rows = fft.dct(rows, norm="ortho", overwrite_x=True)
+    return np.array([products_of(rows[:, low:high]) for low, high in pairwise(edges)])
 
 
 class Spread:
@@ -39,7 +52,8 @@ class Spread:
         curves: The centred curves, one per row.
         norms: Their norms.
         residual: What they leave of the data.
-        gram: The matrix of the normal equations, for curves of unit norm.
+        plain: The products of the curves, scaled to unit norm.
+        gram: The same as they stood in the normal equations.
         count: How many of the leading coefficients are of interest.
 
     Attributes:
@@ -49,20 +63,21 @@ class Spread:
     """
 
     def __init__(
-        self, curves: Array, norms: Array, residual: Array, gram: Array, count: int
+        self, curves: Array, norms: Array, residual: Array, plain: Array, gram: Array, count: int
     ) -> None:
-        edges, self._centres, self._sizes, window = _bands(len(residual))
         unit = self._unit = float(np.sqrt(residual @ residual)) or 1.0
-        rows = np.empty((len(curves) + 1, len(residual)), np.float32)
-        np.multiply(curves, 1 / norms[:, None], out=rows[:-1], casting="same_kind")
-        np.multiply(residual, 1 / unit, out=rows[-1], casting="same_kind")
-        rows = fft.dct(rows, norm="ortho", overwrite_x=True)
-        # Alike curves differ in the last digits of their products, which float32 would lose.
-        rows = rows.astype(float) if np.linalg.eigvalsh(gram)[0] < 1e-3 else rows
-        blocks = (rows[:, low:high] for low, high in pairwise(edges))
-        products = np.array([products_of(block) for block in blocks], float)
+        scales, inverse = 1 / np.append(norms, unit), np.linalg.inv(gram)
+        for group in (_GROUP, 1) if len(residual) >= _LONG else (1,):
+            edges, self._centres, self._sizes, window = _bands(len(residual), group)
+            products = _band_products(curves, residual, edges, group) * np.outer(scales, scales)
+            if group > 1:  # what grouping removed is the last band
+                crosses = curves @ residual * scales[:-1] / unit
+                whole = np.block([[plain, crosses[:, None]], [crosses, 1.0 * residual.any()]])
+                products[-1] = whole - products[:-1].sum(axis=0)
+                if np.sum(inverse * products[-1, :-1, :-1]) < _LEAK:
+                    break
         self._grams, self._crosses = products[:, :-1, :-1], products[:, :-1, -1]
-        self._norms, inverse = norms[:count], np.linalg.inv(gram)
+        self._norms = norms[:count]
         absorbed = np.einsum("ij,bji->b", inverse, self._grams)
         counts = np.maximum(window @ np.maximum(self._sizes - absorbed, 0), 1.0)
         self._variance = np.maximum(window @ products[:, -1, -1] / counts, 1e-30)

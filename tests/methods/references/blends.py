@@ -1,6 +1,7 @@
 """Simulated solid blends, written from the physics and sharing no code with the package."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -34,6 +35,11 @@ REGIMES = {
     "truMAR, one delay": (4.0, (4.0, 4.0, 4.0)),
     "truMAR, own delays": (4.0, (9.0, 2.0, 20.0)),
 }
+
+
+@cache
+def lines_of(lines, acquired, moved=0.0):
+    return decay(lines, acquired, moved)
 
 
 def measured(signal, name, snr, rng, scans, delay, **options):
@@ -78,7 +84,12 @@ def weighed(
         name, response, molar_mass, mass, scans, t1 = COMPOUNDS[place]
         lines = forms[place]
         pure = (
-            response * mass / molar_mass * scans * (1 - np.exp(-own / t1)) * decay(lines, acquired)
+            response
+            * mass
+            / molar_mass
+            * scans
+            * (1 - np.exp(-own / t1))
+            * lines_of(tuple(lines), acquired)
         )
         references.append(
             nw.Reference(
@@ -91,8 +102,8 @@ def weighed(
         )
         if place == 1:
             lines, t1 = [(a, b, width + broader, d) for a, b, width, d in lines], t1 * slower
-        signal = signal + share * response * (1 - np.exp(-delay / t1)) * decay(
-            lines, acquired, moved
+        signal = signal + share * response * (1 - np.exp(-delay / t1)) * lines_of(
+            tuple(lines), acquired, moved
         )
     mixture = measured(
         signal, "blend", snr, rng, 512, delay, ph0=phases[0], ph1=phases[1], **options
