@@ -27,13 +27,13 @@ function render({ model, el }) {
     const role = h(
       "select",
       { "aria-label": `Role of ${row.name}`, onchange: () => send("role", { role: role.value }) },
-      roles.map((name) => h("option", { value: name, selected: name === row.role }, name)),
+      roles.map((name) => h("option", { value: name, selected: name === row.role }, name[0].toUpperCase() + name.slice(1))),
     );
     const head = h(
       "div",
       { class: "nmrw-line" },
       h("b", { class: "nmrw-name", title: [row.name, row.more].filter(Boolean).join("\n") }, row.name),
-      roles.length > 0 && role,
+      roles.length > 1 && role,
       row.process && button("Process", () => send("process"), { "aria-label": `Process ${row.name}` }),
       button("×", () => send("remove"), { "aria-label": `Remove ${row.name}`, title: "Remove" }),
     );
