@@ -31,9 +31,11 @@ def speed() -> None:
         references = [
             nw.Reference(nw.Spectrum(x, y), molar_mass=300, mass=0.1, scans=8) for y in pure
         ]
-        matrix = np.ascontiguousarray(pure.T)
+        matrix, rounds = np.ascontiguousarray(pure.T), min(100, 2**21 // points)
         calls = partial(nnls, matrix, mixture.y), partial(nw.fit_references, mixture, references)
-        bare, ours = np.min([[best_seconds(call, 5) for call in calls] for _ in range(10)], axis=0)
+        bare, ours = np.min(
+            [[best_seconds(call, 5) for call in calls] for _ in range(rounds)], axis=0
+        )
         print(
             f"{points:,} points: {1e3 * ours:.1f} ms, {ours / bare:.1f} × nnls, "
             f"{1e9 * ours / points:.0f} ns a point"

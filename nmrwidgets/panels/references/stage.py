@@ -25,6 +25,7 @@ class _Style(anywidget.AnyWidget):
     _css = """
     .nmrw-mar.nmrw-fill.widget-box { gap: 4px; overflow: visible; }
     .nmrw-mar .nmrw-toggle { max-width: none; }
+    .nmrw-stage:has(.nmrw-mar) .nmrw-figure b { font-size: 23px; }
     .nmrw-mar .nmrw-toggle .jupyter-button { padding: 0 12px; }
     .nmrw-mar > .nmrw-row > :first-child { margin-right: auto; }
     .nmrw-mar .widget-checkbox { width: auto; }
