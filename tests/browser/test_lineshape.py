@@ -40,7 +40,7 @@ def test_eight_clicks_give_the_areas_of_six_runs(page, address, reference_data, 
     if not question.get_by_role("checkbox").first.is_checked():
         press(page, "All or none")
     press(page, "Load ticked")
-    expect(answer(page)).to_contain_text("Mark the peaks")
+    expect(answer(page)).to_contain_text("Mark the peaks.")
     press(page, "Add peak")
     for row, ppm in enumerate(CARBON.values(), 1):
         page.mouse.click(*pixel(page, ppm + 0.4, 233.86, 3.79))
@@ -82,7 +82,7 @@ def test_editing_the_peak_list(page, address, tmp_path):
     saved = tmp_path / "peaks.csv"
     saved.write_bytes(download(page, "Save CSV")[1])
     press(page, "Clear peaks")
-    expect(answer(page)).to_contain_text("Mark the peaks")
+    expect(answer(page)).to_contain_text("Mark the peaks.")
     press(page, "Pick peaks")
     expect(answer(page)).to_contain_text("16 peaks listed")
     page.locator(".nmrw-editable:visible input[type=file]").first.set_input_files(saved)
