@@ -28,4 +28,5 @@ def test_an_envelope_keeps_gaps_and_the_short_pieces_between_them():
     y[500:505], y[70_000:70_005] = [1, 2, 9, 2, 1], [1, 0, -4, 0, 1]
     _, kept = envelope(x, y, 0, 1e5, 100)
     assert (np.nanmin(kept), np.nanmax(kept)) == (-4, 9)
-    assert np.count_nonzero(np.diff(np.isnan(kept))) == 4
+    assert np.count_nonzero(np.diff(np.isnan(kept))) == 3
+    assert not len(envelope(x, y, 0, 10, 100)[0])
