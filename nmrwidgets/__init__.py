@@ -17,48 +17,74 @@ if TYPE_CHECKING:
     from nmrwidgets.io.reading import read as read
     from nmrwidgets.io.reading import read_series as read_series
     from nmrwidgets.io.writing import write as write
+    from nmrwidgets.methods.calibration.features import IRCBFeatures as IRCBFeatures
+    from nmrwidgets.methods.calibration.fit import calibrate as calibrate
+    from nmrwidgets.methods.calibration.regressor import IRCBRegressor as IRCBRegressor
+    from nmrwidgets.methods.calibration.result import Calibration as Calibration
+    from nmrwidgets.methods.lineshape.fit import fit_lineshapes as fit_lineshapes
+    from nmrwidgets.methods.lineshape.result import LineshapeFit as LineshapeFit
+    from nmrwidgets.methods.references.blends import check_blends as check_blends
+    from nmrwidgets.methods.references.cp import fit_cp_curve as fit_cp_curve
+    from nmrwidgets.methods.references.cp_composition import correct_cp as correct_cp
+    from nmrwidgets.methods.references.decra import decra as decra
+    from nmrwidgets.methods.references.delays import check_delays as check_delays
+    from nmrwidgets.methods.references.fit import fit_references as fit_references
+    from nmrwidgets.methods.references.recovery import fit_t1 as fit_t1
+    from nmrwidgets.methods.references.reference import Reference as Reference
+    from nmrwidgets.methods.references.result import ReferenceFit as ReferenceFit
+    from nmrwidgets.methods.species.count import count_species as count_species
+    from nmrwidgets.methods.species.result import SpeciesCount as SpeciesCount
+    from nmrwidgets.methods.species.separate import separate_species as separate_species
+    from nmrwidgets.methods.species.separation import SpeciesSeparation as SpeciesSeparation
     from nmrwidgets.methods.templates.fit import fit_templates as fit_templates
     from nmrwidgets.methods.templates.result import TemplateFit as TemplateFit
+    from nmrwidgets.panels.calibration.job import load_calibration as load_calibration
+    from nmrwidgets.panels.calibration.job import save_calibration as save_calibration
+    from nmrwidgets.panels.calibration.panel import CalibrationPanel as CalibrationPanel
+    from nmrwidgets.panels.lineshape.panel import LineshapePanel as LineshapePanel
+    from nmrwidgets.panels.references.panel import ReferencePanel as ReferencePanel
+    from nmrwidgets.panels.species.panel import SpeciesPanel as SpeciesPanel
     from nmrwidgets.panels.templates.panel import TemplatePanel as TemplatePanel
     from nmrwidgets.processing.pipeline import process as process
 
 _HOMES = {
-    "Acquisition": "core.provenance",
     "ChoiceError": "core.errors",
     "InputError": "core.errors",
+    "Acquisition": "core.provenance",
     "Spectrum": "core.spectrum",
     "SpectrumSeries": "core.spectrum",
-    "TemplateFit": "methods.templates.result",
-    "TemplatePanel": "panels.templates.panel",
-    "fit_templates": "methods.templates.fit",
-    "process": "processing.pipeline",
     "read": "io.reading",
     "read_series": "io.reading",
     "write": "io.writing",
+    "IRCBFeatures": "methods.calibration.features",
+    "calibrate": "methods.calibration.fit",
+    "IRCBRegressor": "methods.calibration.regressor",
+    "Calibration": "methods.calibration.result",
     "fit_lineshapes": "methods.lineshape.fit",
     "LineshapeFit": "methods.lineshape.result",
-    "LineshapePanel": "panels.lineshape.panel",
+    "check_blends": "methods.references.blends",
+    "fit_cp_curve": "methods.references.cp",
+    "correct_cp": "methods.references.cp_composition",
+    "decra": "methods.references.decra",
+    "check_delays": "methods.references.delays",
     "fit_references": "methods.references.fit",
+    "fit_t1": "methods.references.recovery",
     "Reference": "methods.references.reference",
     "ReferenceFit": "methods.references.result",
-    "fit_cp_curve": "methods.references.cp",
-    "fit_t1": "methods.references.recovery",
-    "decra": "methods.references.decra",
-    "check_blends": "methods.references.blends",
-    "check_delays": "methods.references.delays",
-    "ReferencePanel": "panels.references.panel",
-    "calibrate": "methods.calibration.fit",
-    "Calibration": "methods.calibration.result",
-    "save_calibration": "panels.calibration.job",
-    "load_calibration": "panels.calibration.job",
-    "IRCBFeatures": "methods.calibration.features",
-    "IRCBRegressor": "methods.calibration.regressor",
-    "CalibrationPanel": "panels.calibration.panel",
     "count_species": "methods.species.count",
     "SpeciesCount": "methods.species.result",
     "separate_species": "methods.species.separate",
     "SpeciesSeparation": "methods.species.separation",
+    "fit_templates": "methods.templates.fit",
+    "TemplateFit": "methods.templates.result",
+    "load_calibration": "panels.calibration.job",
+    "save_calibration": "panels.calibration.job",
+    "CalibrationPanel": "panels.calibration.panel",
+    "LineshapePanel": "panels.lineshape.panel",
+    "ReferencePanel": "panels.references.panel",
     "SpeciesPanel": "panels.species.panel",
+    "TemplatePanel": "panels.templates.panel",
+    "process": "processing.pipeline",
 }
 _SUBPACKAGES = ("examples", "widgets")
 

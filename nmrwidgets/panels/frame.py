@@ -90,7 +90,7 @@ class Frame:
             css_class="nmrw-toolbar",
         )
         pages = {"Results": self.table, **pages, "History": self._history}
-        tabs = ModeToggle(list(pages))
+        tabs = self.tabs = ModeToggle(list(pages))
 
         def turn(_: Any = None) -> None:
             for name, page in pages.items():
@@ -101,7 +101,7 @@ class Frame:
         log = DownloadButton(
             panel._history_bytes, panel._file_name("-history.csv"), description="History CSV"
         )
-        drawer = assets.column(
+        drawer = self.drawer = assets.column(
             assets.row(tabs, *result_downloads, log, *other_downloads),
             *pages.values(),
             css_class="nmrw-drawer",

@@ -9,6 +9,7 @@ import numpy as np
 
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
+from nmrwidgets.core.provenance import export_scale
 from nmrwidgets.core.spectrum import Spectrum
 from nmrwidgets.methods.references.reference import Reference, label
 
@@ -95,8 +96,7 @@ def _by_mass(references: Sequence[Reference]) -> Iterator[float]:
     for item in references:
         assert item.molar_mass
         assert item.mass
-        exported = [step for step in item.spectrum.processing if step.name == "scaled for export"]
-        scale = 2.0 ** sum(step.values.get("NC_proc", 0) for step in exported)
+        scale = export_scale(item.spectrum.processing)
         yield scale * item.molar_mass / (item.mass * (item.scans or 1))
 
 

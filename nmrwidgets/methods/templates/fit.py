@@ -8,6 +8,7 @@ import numpy as np
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.spectrum import Spectrum
 from nmrwidgets.fitting import gauss_newton
+from nmrwidgets.fitting.alignment.search import find_start, nearest_turn
 from nmrwidgets.fitting.problem import Problem
 from nmrwidgets.fitting.progress import Progress, part_of, silent
 from nmrwidgets.methods.templates import checks
@@ -18,7 +19,6 @@ from nmrwidgets.methods.templates.inputs import Inputs, prepare
 from nmrwidgets.methods.templates.model import Model
 from nmrwidgets.methods.templates.parameters import Parameters, parameters_for
 from nmrwidgets.methods.templates.result import TemplateFit
-from nmrwidgets.methods.templates.search import find_start, nearest_turn
 from nmrwidgets.methods.templates.settings import Settings
 
 

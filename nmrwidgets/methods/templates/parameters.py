@@ -6,6 +6,7 @@ import numpy as np
 
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
+from nmrwidgets.fitting.alignment.places import Places
 from nmrwidgets.methods.templates.inputs import MIXTURE, Inputs
 from nmrwidgets.methods.templates.settings import Settings
 
@@ -13,11 +14,11 @@ PH1_LIMIT = 720.0
 SHIFT_LIMIT_PPM = 5.0
 
 
-class Layout:
+class Layout(Places):
     """Where each parameter stands in the vector, for a given list of templates."""
 
     def __init__(self, templates: tuple[str, ...]) -> None:
-        count = self.count = len(templates)
+        super().__init__(len(templates))
         self.names = (
             *(f"fraction:{name}" for name in templates),
             "ph0",
@@ -26,11 +27,6 @@ class Layout:
             "scale",
             "offset",
         )
-        self.fractions = slice(0, count)
-        self.ph0, self.ph1, self.mixture_shift = count, count + 1, count + 2
-        self.shifts = slice(count + 2, 2 * count + 2)
-        self.template_shifts = slice(count + 3, 2 * count + 2)
-        self.scale, self.offset = 2 * count + 2, 2 * count + 3
 
     def index(self, name: str) -> int:
         """Return the place of a parameter that the user named."""

@@ -11,6 +11,7 @@ from nmrwidgets.core.arrays import finite_number
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.fitting.nlopt_solvers import ALGORITHMS
 from nmrwidgets.fitting.problem import LOSSES
+from nmrwidgets.fitting.ranges import as_ranges
 
 MODES = ("all", "proportions", "fixed")
 SOLVERS = ("gauss-newton", *ALGORITHMS)
@@ -41,7 +42,7 @@ class Settings:
             "mode": _one_of(self.mode, MODES, "mode"),
             "loss": _one_of(self.loss, LOSSES, "loss"),
             "solver": _one_of(self.solver, SOLVERS, "solver"),
-            "ppm_range": _ranges(self.ppm_range),
+            "ppm_range": as_ranges(self.ppm_range),
             "pivot": None if self.pivot is None else finite_number(self.pivot, "The pivot"),
             "start": _each(self.start, finite_number, "The start value"),
             "fixed": _each(self.fixed, finite_number, "The fixed value"),
@@ -105,15 +106,3 @@ def _bounds(pair: Any, what: str) -> tuple[float | None, float | None]:
     if low is not None and high is not None and low > high:
         raise InputError(f"{what} are reversed: {low:g} is above {high:g}.")
     return low, high
-
-
-def _ranges(ranges: Any) -> tuple[tuple[float, float], ...]:
-    try:
-        array = np.array(() if ranges is None else ranges, float)
-    except (TypeError, ValueError):
-        array = np.array(np.nan)
-    if not array.size:
-        return ()
-    if array.ndim not in (1, 2) or array.shape[-1] != 2 or not np.isfinite(array).all():
-        raise InputError(f"A range is a pair of numbers, such as (-40, -80); got {ranges!r}.")
-    return tuple((float(max(pair)), float(min(pair))) for pair in array.reshape(-1, 2))

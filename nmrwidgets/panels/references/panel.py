@@ -77,7 +77,7 @@ class ReferencePanel(Panel):
         self._stage.plot.observe(self._dragged, "ranges")
         self._stage.tabs.observe(self._follow_tab, "value")
         self._lay_out(inputs, settings, **parts)
-        self._turn_drawer("References")
+        self._frame.tabs.value = "References"
 
     def _lay_out_parts(self) -> dict[str, Any]:
         option = self._form.option
@@ -261,17 +261,9 @@ class ReferencePanel(Panel):
     def _follow_tab(self, _: Any) -> None:
         """Open the table that a check needs, or give the check the room."""
         check = self._stage.check
-        assets.set_visible(self._drawer, check is None or check.drawer_page)
+        assets.set_visible(self._frame.drawer, check is None or check.drawer_page)
         if check and check.drawer_page:
-            self._turn_drawer(check.drawer_page)
-
-    @property
-    def _drawer(self) -> Any:
-        body = next(child for child in self.children if "nmrw-body" in child._dom_classes)
-        return body.children[-1].children[-1]
-
-    def _turn_drawer(self, page: str) -> None:
-        self._drawer.children[0].children[0].value = page
+            self._frame.tabs.value = check.drawer_page
 
 
 def _entry(text: str) -> str | None:
