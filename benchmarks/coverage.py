@@ -48,7 +48,7 @@ def measure(fractions: list[float], simulation: dict, options: dict, draws: int)
 
 if __name__ == "__main__":
     for label, case in CASES.items():
-        found = measure(*case, draws=int(sys.argv[1]) if len(sys.argv) > 1 else 1000)
+        found = measure(*case, draws=int(sys.argv[1]) if len(sys.argv) > 1 else 500)
         print(
             label, ", ".join(f"{key} {100 * item:.3f} %" for key, item in found.items()), sep=": "
         )

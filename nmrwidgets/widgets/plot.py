@@ -41,6 +41,7 @@ class _Controls(anywidget.AnyWidget):
     part = traitlets.Unicode("real").tag(sync=True)
     has_imaginary = traitlets.Bool(False).tag(sync=True)
     tools: Any = traitlets.List().tag(sync=True)
+    first_tool = traitlets.Unicode().tag(sync=True)
     view = traitlets.Dict().tag(sync=True)
     frame = traitlets.Dict().tag(sync=True)
 
@@ -55,6 +56,7 @@ class SpectrumPlot(ipywidgets.VBox):
         *spectra: What to show at first.
         tools: Which of "pivot" (click to set it), "range" (drag to add one) and "peak" (click to
             add a marker) to offer.
+        tool: The one that is on at first: "zoom", "pan" or one of ``tools``.
         on_marker: Called with a marker's index and the position that it was dragged to, or with
             None and the position of a click. By default ``markers`` is changed accordingly.
 
@@ -78,6 +80,7 @@ class SpectrumPlot(ipywidgets.VBox):
         self,
         *spectra: Spectrum,
         tools: tuple[str, ...] = ("pivot", "range"),
+        tool: str = "zoom",
         on_marker: Callable[[int | None, float], None] | None = None,
     ) -> None:
         super().__init__()
@@ -94,7 +97,7 @@ class SpectrumPlot(ipywidgets.VBox):
         )
         self._main.figure.add_class("nmrw-main-figure")
         self._lower.figure.add_class("nmrw-residual-figure")
-        controls = self._controls = _Controls(tools=list(tools))
+        controls = self._controls = _Controls(tools=list(tools), first_tool=tool)
         assets.styled(self, "nmrw-plot", [controls, self._main.figure, self._lower.figure])
         traitlets.link((self, "part"), (controls, "part"))
         traitlets.link((self, "hidden"), (controls, "hidden"), (list, tuple))
@@ -106,6 +109,10 @@ class SpectrumPlot(ipywidgets.VBox):
         """Show these spectra, each on its own axis, in place of what is there."""
         traces: dict[str, Trace] = {}
         for number, spectrum in enumerate(spectra, 1):
+            if not isinstance(spectrum, Spectrum):
+                raise InputError(
+                    f"Give each spectrum as an argument, not a {type(spectrum).__name__}."
+                )
             name = spectrum.name or f"spectrum {number}"
             traces[f"{name} ({number})" if name in traces else name] = spectrum.x, spectrum.y
         self._set(traces, None, None, spectra[0].unit if spectra else "ppm", steady=False)

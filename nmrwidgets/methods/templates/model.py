@@ -102,7 +102,8 @@ class Model:
         """Return the relative change of the mixture's sum per degree of each phase."""
         imaginary = self.mixture(values, imaginary=True)
         ramp = self.inputs.mixture(self.grid - values[self.layout.mixture_shift], self._ramp)
-        return -np.array([np.radians(imaginary.sum()), ramp @ imaginary]) / self.scale(values)
+        sums: Array = -np.array([np.radians(imaginary.sum()), ramp @ imaginary])
+        return sums / self.scale(values)
 
     def covered(self, values: Array) -> Array:
         """Mark the points of the grid that every shifted spectrum reaches."""

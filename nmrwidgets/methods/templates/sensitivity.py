@@ -110,7 +110,7 @@ def _distortions(
 ) -> dict[str, list[Array]]:
     """Return how each present template changes at ``x`` as it is broadened, and as it is phased."""
     model, values = attempt.model, attempt.solution.values
-    widened, turned = [], []
+    widened, turned = list[Array](), list[Array]()
     for index in present:
         template = model.inputs.templates[index]
         top, bottom = template.x[[0, -1]]

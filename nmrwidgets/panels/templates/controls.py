@@ -100,7 +100,7 @@ class Controls:
         else:
             self._range.value = format_ranges(value)
 
-    def _bind(self, control: Any, *functions: Any, **options: str) -> Any:
+    def _bind(self, control: Any, *functions: Any, **options: Any) -> Any:
         """Bind a control that lasts until the templates change."""
         self._rebuilt.append(control)
         return self.form.bind(control, *functions, **options)
