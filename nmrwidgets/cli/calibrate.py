@@ -54,8 +54,11 @@ def run(arguments: argparse.Namespace) -> int:
             inputs.append((series, role))
             settings = job.with_table(settings, role, table)
     row = Row(action="Calibrate", inputs=tuple(inputs), settings=settings)
-    if arguments.test:
-        job.paired(row, job.TEST)  # refuse a mismatch before the work, not after it
+    for _, role in inputs:  # refuse a mismatch before the work, not after it
+        pairing = job.pairing_of(row, role)
+        print(f"The {role} values are paired with the spectra {pairing.how}.")
+        if pairing.doubt:
+            print(f"Warning: {pairing.doubt}")
     calibration = job.tested(row, job.compute(row))
     print(f"\n{calibration}\n\nBest baselines")
     print(calibration.baselines(3).to_string(float_format="{:.6g}".format))

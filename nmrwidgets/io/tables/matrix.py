@@ -10,13 +10,14 @@ from nmrwidgets.core.provenance import SourceFile
 from nmrwidgets.core.spectrum import SpectrumSeries
 from nmrwidgets.io.found import Place
 from nmrwidgets.io.tables.axes import assumed_unit
-from nmrwidgets.io.tables.grid import grids, read_sheets
+from nmrwidgets.io.tables.grid import Grid, grids, read_sheets
+from nmrwidgets.io.tables.headings import axis_unit, headings
 
 
 def read_matrix(
     path: Path, *, rows: bool, axis: bool = True, numbered: bool = False
 ) -> SpectrumSeries:
-    """Read the block of numbers in a table. Words around it are passed over.
+    """Read the block of numbers in a table. Words beside it name the spectra.
 
     Args:
         rows: Each row is a spectrum, and not each column.
@@ -34,10 +35,25 @@ def read_matrix(
         if np.isnan(table).any():
             found[0].require(columns[int(numbered and rows) :], int(numbered and not rows))
         x, y = (table[0], table[1:]) if axis else (np.arange(table.shape[1]) + 1.0, table)
+        names = _names(found[0], columns, rows, numbered)
+        stated = axis_unit(names[0]) if axis else "point"
+        names = names[int(axis) :]
         return SpectrumSeries(
             x,
             y,
-            unit=assumed_unit(x) if axis else "point",
+            labels=tuple(names) if all(names) else (),
+            unit=stated or assumed_unit(x),
             name=path.stem,
             files=(SourceFile(path.name, hashlib.sha256(path.read_bytes()).hexdigest()),),
         )
+
+
+def _names(grid: Grid, columns: list[int], rows: bool, numbered: bool) -> list[str]:
+    """Return what stands before each row or column, which pairs it with its reference values."""
+    if rows:
+        first = 0 if columns[0] or numbered else None
+        return ["" if first is None else grid.text(row, first) for row in range(len(grid.rows))]
+    above = headings(grid, columns).names
+    if numbered and not above:
+        return [grid.text(0, column) for column in columns]
+    return [above[column] if above else "" for column in columns]

@@ -27,9 +27,10 @@ _MOST_CELLS = 100_000
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
 _NAMED_AS_VALUES = re.compile(r"(?i)(^|[\W_])(y(cal|test|train|val)?([\W_\d]|$)|conc|target|assay)")
 _IDENTIFIER = re.compile(
-    r"(?i)^(#|(sample|spectrum|batch|lot|run|rep(licate)?|group|vial|file|id|index|no|nr|number)"
-    r"[\W_]*(id|no|nr|number|name)?\W*)$"
+    r"(?i)^(#|(sample|spectrum|batch|lot|run|rep(licate)?|group|vial|file|id|index|no|nr|number"
+    r"|name|label|code)[\W_]*(id|no|nr|number|name)?\W*)$"
 )
+_SAMPLE = re.compile(r"(?i)sample|name")
 _OTHER_FILE = re.compile(r"SW_p|LEFT ?=|GRPDLY")
 
 
@@ -90,14 +91,19 @@ class ValueTable:
             raise InputError(f"{self.file}: no column of numbers is chosen as an analyte.")
         return pd.DataFrame({names[n]: _numbers(columns[n][self.header :]) for n in used})
 
-    def labels(self) -> list[str]:
-        """Return the samples' names: the first full column that is no analyte, if there is one."""
-        numeric = self.numeric()
+    def label_columns(self) -> dict[str, list[str]]:
+        """Return the full columns that could name the samples, the likeliest first, by heading."""
+        numeric, found = self.numeric(), dict[str, list[str]]()
         for n, column in enumerate(self.columns):
             cells = list(map(_text, column[self.header :]))
             if n not in self.use and all(cells) and (n not in numeric or self._identifies(n)):
-                return cells
-        return []
+                heading = next(filter(None, map(_text, column[: self.header][::-1])), "")
+                found[heading if heading and heading not in found else f"column {n + 1}"] = cells
+        return dict(sorted(found.items(), key=lambda item: not _SAMPLE.match(item[0])))
+
+    def labels(self) -> list[str]:
+        """Return the samples' names, if there are any."""
+        return next(iter(self.label_columns().values()), [])
 
     def describe(self) -> str:
         """Say how the table is read."""
@@ -137,7 +143,11 @@ class ValueTable:
         if any(map(_IDENTIFIER.match, headings)):
             return True
         values = _numbers(column[self.header :])
-        return n == 0 and not any(headings) and len(values) > 2 and is_count(values)
+        if n or any(headings) or len(values) < 3:
+            return False
+        # pandas writes its index without a heading, in whatever order the rows were sorted.
+        index = self.header > 0 and (values % 1 == 0).all() and len(set(values)) == len(values)
+        return bool(index or is_count(values))
 
 
 def read_values(path: Path) -> ValueTable:
@@ -174,6 +184,7 @@ def values_in(path: Path) -> ValueTable | None:
         values = _numbers(table.columns[n][table.header :])
         if resembles_axis(values) and not (table.header and table._identifies(n)):
             # Values may be sorted or evenly spaced too, but seldom so many of them.
+            values = values[np.isfinite(values)]
             stepped = is_even(values) and not is_count(values)
             least = (100 if stepped else np.inf) if hinted else (24 if stepped else 200)
             if len(values) >= least:

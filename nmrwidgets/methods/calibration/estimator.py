@@ -8,6 +8,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
+from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
 from nmrwidgets.methods.calibration.inputs import LEAST_SAMPLES, require_bands
 from nmrwidgets.methods.calibration.window import Window
 
@@ -57,6 +58,12 @@ class SpectralEstimator(BaseEstimator):
         return columns
 
     def _checked(self, X: Any, *, reset: bool) -> Array:
+        first = X[0] if isinstance(X, list | tuple) and X else X
+        if isinstance(first, Spectrum | SpectrumSeries):
+            raise InputError(
+                "X is an array with a row for each spectrum, such as series.y. To work with "
+                "spectra and their axes, use nmrwidgets.calibrate."
+            )
         try:
             spectra: Array = validate_data(self, X, dtype=np.float64, reset=reset)
         except ValueError as error:

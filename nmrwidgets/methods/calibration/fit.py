@@ -9,6 +9,7 @@ import numpy as np
 from nmrwidgets.fitting.progress import Progress, part_of, silent
 from nmrwidgets.methods.calibration.inputs import Standards
 from nmrwidgets.methods.calibration.models import cross_validate, fit_model, paper_validate
+from nmrwidgets.methods.calibration.pairing import groups_in_order
 from nmrwidgets.methods.calibration.result import Calibration
 from nmrwidgets.methods.calibration.settings import Settings
 from nmrwidgets.methods.calibration.validated import Validated
@@ -38,8 +39,9 @@ def calibrate(
 
     Args:
         spectra: A ``SpectrumSeries``, a list of spectra, or an array with a row for each spectrum.
-        values: The reference values in the order of the spectra: a column for each analyte, as a
-            DataFrame, a mapping of names to columns or an array.
+        values: The reference values: a column for each analyte, as a DataFrame, a mapping of
+            names to columns or an array. Rows are in the order of the spectra, unless the index
+            has their names.
         model: "auto"; the paper's "elr", "rf" or "xgb"; or "pls".
         share: The share of all baselines that the paper's models start from.
         tune: Choose the hyperparameters of "rf" and "xgb" by cross-validation.
@@ -63,7 +65,7 @@ def calibrate(
         model=model,
         share=share,
         tune=tune,
-        groups=groups,
+        groups=groups_in_order(groups, spectra),
         exclude=exclude,
         ranges=ranges,
         max_points=max_points,

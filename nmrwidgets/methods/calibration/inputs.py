@@ -13,6 +13,7 @@ from nmrwidgets.core.errors import InputError
 from nmrwidgets.methods.calibration.areas import Areas
 from nmrwidgets.methods.calibration.axis import Block
 from nmrwidgets.methods.calibration.folds import numbered
+from nmrwidgets.methods.calibration.pairing import in_order
 from nmrwidgets.methods.calibration.settings import Settings
 from nmrwidgets.methods.calibration.task import Task
 from nmrwidgets.methods.calibration.window import Window
@@ -29,12 +30,18 @@ def listed(numbers: Any, most: int = 8) -> str:
 
 def value_table(values: Any, block: Block) -> pd.DataFrame:
     """Return reference values with a named column for each analyte and a row for each spectrum."""
+    values = in_order(values, block)
+    if isinstance(values, Mapping):
+        values = {name: in_order(column, block) for name, column in values.items()}
     try:
         if isinstance(values, Mapping):
             values = {name: list(column) for name, column in values.items()}
         table = pd.DataFrame(values).astype(float).reset_index(drop=True)
     except (TypeError, ValueError) as error:
-        raise InputError(f"The reference values must be a table of numbers ({error}).") from None
+        raise InputError(
+            f"The reference values must be a table of numbers ({error}). "
+            "The samples' names belong in the index."
+        ) from None
     if isinstance(table.columns, pd.RangeIndex):
         table.columns = pd.Index([f"analyte {n + 1}" for n in range(table.shape[1])])
     table.columns = table.columns.map(str)
@@ -56,7 +63,7 @@ def require_values(table: pd.DataFrame) -> None:
         if len(missing := column.index[~np.isfinite(column)] + 1):
             raise InputError(
                 f"{name}: {len(missing)} of {len(column)} reference values are missing or "
-                f"infinite (spectrum {listed(missing)}). Fill them in, or leave those spectra out."
+                f"not numbers (spectrum {listed(missing)}). Fill them in, or leave those spectra out."
             )
 
 

@@ -1,10 +1,9 @@
 """From a row of the history to a calibration and back. The commands use this too."""
 
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from nmrwidgets.methods.calibration import record as records
 from nmrwidgets.methods.calibration.axis import Block
 from nmrwidgets.methods.calibration.fit import calibrate
 from nmrwidgets.methods.calibration.inputs import listed, value_table
+from nmrwidgets.methods.calibration.pairing import Pairing, pair
 from nmrwidgets.methods.calibration.prediction import Prediction
 from nmrwidgets.methods.calibration.result import Calibration
 from nmrwidgets.methods.calibration.settings import METHOD, Settings
@@ -154,7 +154,7 @@ def record_for(
     row: Row, calibration: Calibration, models: Mapping[str, Any] | None = None
 ) -> tuple[dict[str, Any], str]:
     """Return a row's record, with the values of its new spectra, and its summary."""
-    record = {"rmse": records.errors_of(calibration), "warnings": list(calibration.warnings)}
+    record = {"rmse": records.errors_of(calibration), "warnings": warnings_of(row, calibration)}
     summary = records.summary_of(calibration)
     prediction, _ = predicted(calibration, having(row.inputs, NEW))
     more: dict[str, Any] = {"models": models or records.models_of(calibration)}
@@ -216,35 +216,27 @@ def _plain(items: Sequence[Data]) -> Any:
 
 def paired(row: Row, role: str) -> tuple[Any, pd.DataFrame, list[str]]:
     """Return the spectra of a role, with the values and the names in their order."""
-    spectra, table = _plain(having(row.inputs, role)), table_of(row.settings, role)
+    table = table_of(row.settings, role)
     assert table is not None
-    values, labels = table.frame(), table.labels()
-    block = Block.of(spectra, f"The {role} spectra")
-    if len(values) != len(block.y):
+    order, labels = pairing_of(row, role).order, table.labels()
+    values = table.frame().iloc[order].reset_index(drop=True)
+    return _plain(having(row.inputs, role)), values, [labels[at] for at in order] if labels else []
+
+
+def pairing_of(row: Row, role: str) -> Pairing:
+    """Return how the values of a role go with its spectra."""
+    table = table_of(row.settings, role)
+    assert table is not None
+    block = Block.of(_plain(having(row.inputs, role)), f"The {role} spectra")
+    if len(table.frame()) != len(block.y):
         raise InputError(
             f"There are {len(block.y):,} {role} spectra of {block.y.shape[1]:,} points, but "
             f"{table.file} has {table.describe()}. Check the files, and how each table is read."
         )
-    order = _order(block, labels, table.file)
-    return spectra, values.iloc[order], [labels[at] for at in order] if labels else []
+    return pair(block, table.label_columns(), table.file)
 
 
-def _order(block: Block, labels: Sequence[str], file: str) -> list[int]:
-    """Pair by name where both sides have the same names, and otherwise by position."""
-
-    def plain(name: str) -> str:
-        known = re.fullmatch(r"(?i)\.(csv|txt|j?dx|spc|zip|xlsx?)", PurePath(name).suffix)
-        return (PurePath(name).stem if known else name).strip().casefold()
-
-    names, rows = list(map(plain, block.labels)), list(map(plain, labels))
-    if len(set(names)) == len(names) and sorted(names) == sorted(rows):
-        places = {name: at for at, name in enumerate(rows)}
-        return [places[name] for name in names]
-    both = set(names) & set(rows)
-    for at, (name, other) in enumerate(zip(names, rows, strict=False)):
-        if name != other and (name in both or other in both):
-            raise InputError(
-                f"{file}: value {at + 1} is for {labels[at]!r}, but spectrum {at + 1} is "
-                f"{block.labels[at]!r}. Put them in the same order, or give each the same name."
-            )
-    return list(range(len(names)))
+def warnings_of(row: Row, calibration: Calibration) -> list[str]:
+    """Return any doubts about the pairing of the values, and then the calibration's own."""
+    roles = (CALIBRATION, TEST) if calibration._test else (CALIBRATION,)
+    return [*filter(None, (pairing_of(row, role).doubt for role in roles)), *calibration.warnings]

@@ -13,6 +13,7 @@ from nmrwidgets.examples.marking import is_simulated
 from nmrwidgets.fitting.progress import Progress
 from nmrwidgets.io.tables.matrix import read_matrix
 from nmrwidgets.io.tables.values import ValueTable, read_values, values_in
+from nmrwidgets.methods.calibration.pairing import groups_in_order
 from nmrwidgets.methods.calibration.record import columns_of
 from nmrwidgets.methods.calibration.result import Calibration
 from nmrwidgets.methods.calibration.settings import METHOD
@@ -56,6 +57,8 @@ class CalibrationPanel(Panel):
     ) -> None:
         super().__init__()
         inputs: Inputs = ()
+        if spectra is not None and "groups" in options:
+            options["groups"] = groups_in_order(options["groups"], spectra)
         settings = job.checked(options)
         for role, pair in {CALIBRATION: (spectra, values), TEST: test or (None, None)}.items():
             more, table = job.given(pair[0], pair[1], role)
@@ -136,6 +139,8 @@ class CalibrationPanel(Panel):
                 continue
             if table.file == _SIMULATED and not any(map(is_simulated, spectra)):
                 settings = job.with_table(settings | {"ranges": []}, role, None)
+            elif _left_behind(table, before, inputs, role):
+                settings = job.with_table(settings, role, None)
             elif table.sha256 and role not in self._overridden:
                 count = job.count_in(inputs, role)
                 if len(table) != count and len(other := table.detected(count)) == count:
@@ -146,18 +151,21 @@ class CalibrationPanel(Panel):
         if super()._intercept(path):
             return True
         if (table := values_in(path)) is not None:
-            self._take_values(table, None)
+            try:
+                self._take_values(table, None)
+            except InputError as error:
+                self._frame.tell(str(error))
         return table is not None
 
     def _load_values(self, path: Path, role: str) -> None:
         self._take_values(read_values(path), role)
 
     def _take_values(self, table: ValueTable, role: str | None) -> None:
+        inputs, settings = self._row.inputs, self._row.settings
+        if any(map(is_simulated, dict(inputs))):
+            inputs, settings = (), job.checked({})
+        role = role or roles.of_values(table, inputs, settings)
         with self._acting():
-            inputs, settings = self._row.inputs, self._row.settings
-            if any(map(is_simulated, dict(inputs))):
-                inputs, settings = (), job.checked({})
-            role = role or roles.of_values(table, inputs, settings)
             self._overridden.discard(role)
             settings = job.with_table(settings, role, table.detected(job.count_in(inputs, role)))
             action = f"Load {table.file} as the {role} values"
@@ -221,6 +229,13 @@ class CalibrationPanel(Panel):
             summary = self._stage.show(row, result)
         finally:
             self._controls.show(row.settings, counts, summary)
+
+
+def _left_behind(table: ValueTable, before: Inputs, after: Inputs, role: str) -> bool:
+    """Whether a table's spectra were removed, so that it would be paired with the next ones."""
+    names = {data.name for data, _ in after}
+    gone = job.count_in(tuple(item for item in before if item[0].name not in names), role)
+    return gone > 0 and (gone == len(table) or (gone == 1 and not job.having(after, role)))
 
 
 def _with_any_test(row: Row, calibration: Calibration) -> Calibration:

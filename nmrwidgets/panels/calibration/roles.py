@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.spectrum import SpectrumSeries
 from nmrwidgets.io.tables.values import ValueTable
 from nmrwidgets.panels.calibration.job import CALIBRATION, NEW, TEST, count_in, having, table_of
@@ -43,9 +44,16 @@ def assign(proposed: Inputs, *, has_model: bool) -> Inputs:
 
 def of_values(table: ValueTable, inputs: Inputs, settings: Mapping[str, Any]) -> str:
     """Say whether a table of values belongs to the calibration or to the test set."""
-    if (role := _named(table.file)) in (CALIBRATION, TEST):
-        return str(role)
-    counts = {role: count_in(inputs, role) for role in (CALIBRATION, TEST)}
-    if len(fits := [role for role, n in counts.items() if len(table.detected(n)) == n]) == 1:
-        return fits[0]
-    return CALIBRATION if table_of(settings, CALIBRATION) is None else TEST
+    tables = {role: table_of(settings, role) for role in (CALIBRATION, TEST)}
+    named = _named(table.file)
+    allowed = [named] if named in (CALIBRATION, TEST) else list(tables)
+    if again := [role for role in allowed if (old := tables[role]) and old.file == table.file]:
+        return again[0]
+    # Replacing a table on a guess would pair one set's spectra with another set's values.
+    if not (free := [role for role in allowed if tables[role] is None]):
+        raise InputError(
+            f"{table.file}: there are {' and '.join(allowed)} values already. To replace them, "
+            "remove them with × and load this file again."
+        )
+    counts = {role: count_in(inputs, role) for role in free}
+    return next((role for role, n in counts.items() if len(table.detected(n)) == n), free[0])

@@ -84,7 +84,7 @@ class Stage:
         if result is None:
             return self._show_unfitted(row)
         self._show_fitted(row, result)
-        return result._standards.summary
+        return _summary(row, result._standards)
 
     def _show_unfitted(self, row: Row) -> str:
         for page in self.pages.values():
@@ -104,12 +104,13 @@ class Stage:
         self._frame.answer.hint(
             "Not calibrated yet. Press Calibrate.",
             f"{standards.summary}, with values of {listed(standards.values)}. "
-            f"{standards.window.note} {standards.block.note}",
+            f"{standards.window.note} {standards.block.note} "
+            f"{job.pairing_of(row, job.CALIBRATION).doubt}",
         )
-        return standards.summary
+        return _summary(row, standards)
 
     def _show_fitted(self, row: Row, result: Calibration) -> None:
-        warnings = list(result.warnings)
+        warnings = job.warnings_of(row, result)
         if result._test is None:
             try:
                 job.tested(row, result)
@@ -153,3 +154,7 @@ class Stage:
         self._frame.table.value = tables.comparison(result, analyte)
         self.pages["Baselines"].value = self._baselines.loc[analyte]
         self.pages["Choices"].value = tables.choices(result, analyte)
+
+
+def _summary(row: Row, standards: Standards) -> str:
+    return f"{standards.summary}; values paired {job.pairing_of(row, job.CALIBRATION).how}"

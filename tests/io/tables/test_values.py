@@ -85,3 +85,15 @@ def test_a_stated_layout_is_followed(tmp_path):
     assert (bare.x.tolist(), bare.y[1].tolist()) == ([3, 2, 1], [8, 5, 10])
     with pytest.raises(InputError, match="line 2, column 3"):
         read_matrix(saved(tmp_path, "1,2,3\n4,5,\n6,7,9\n"), rows=True)
+
+
+def test_a_stated_layout_keeps_names_and_unit(tmp_path):
+    across = read_matrix(saved(tmp_path, "nm,10,20,30\nB,5,7,6\nA,8,3,4\n"), rows=True)
+    down = read_matrix(saved(tmp_path, "nm,B,A\n10,5,8\n20,7,3\n30,6,4\n"), rows=False)
+    for series in (across, down):
+        assert (series.labels, series.unit, series.y[1].tolist()) == (("B", "A"), "nm", [4, 3, 8])
+
+
+def test_the_names_are_those_of_the_samples_wherever_they_stand(tmp_path):
+    table = read_values(saved(tmp_path, "Operator,Sample,drug\nAB,x,1.5\nAB,y,2.5\nCD,z,4\n"))
+    assert table.labels() == ["x", "y", "z"]

@@ -192,3 +192,8 @@ def test_bad_input_is_refused(values, options, message):
 def test_names_stay_text_in_a_notebook():
     result = calibrate(SERIES, {"<b>x": VALUES["drug"]}, max_points=50, **QUICK)
     assert "<b>x" not in result._repr_html_() + result.predict(NEW[0])._repr_html_()
+
+
+def test_an_estimator_says_how_to_give_it_a_series():
+    with pytest.raises(nw.InputError, match=r"series\.y"):
+        nw.IRCBRegressor(model="elr").fit(SERIES, VALUES)
