@@ -140,6 +140,8 @@ class Chart:
         decade = 10 ** np.floor(np.log10(rough))
         step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= rough)
         size = max(abs(low), abs(high))
+        if step > size:  # zero alone would give no scale
+            step = max(decade * factor for factor in (0.5, 1, 2, 5) if decade * factor <= size)
         with self._y_axis.hold_sync():
             self._y_axis.tick_values = (
                 step * np.arange(np.ceil(low / step), np.floor(high / step) + 1) + 0.0

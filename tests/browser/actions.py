@@ -14,6 +14,8 @@ def open_method(page, address, title):
     """Open the served page and choose a method from its menu."""
     page.goto(address)
     page.locator(".nmrw-methods select:visible").select_option(label=title)
+    if not title.startswith("Solid forms"):  # the first panel, until the kernel has built this one
+        expect(page.locator(".nmrw-panel").first).to_be_hidden()
     expect(page.locator(".nmrw-methods select:visible")).to_have_value(title)
 
 

@@ -35,7 +35,7 @@ class Views:
         self._series: SpectrumSeries | None = None
         self._result: SpeciesCount | None = None
         self.stack, self.spectra, self.chart = (
-            SpectrumPlot(tools=("range",)),
+            SpectrumPlot(tools=("range",), tool="range"),
             SpectrumPlot(tools=()),
             XYPlot(),
         )

@@ -43,7 +43,7 @@ function render({ model, el }) {
     for (const tool of tools) tool.setAttribute("aria-pressed", tool.dataset.tool === name);
     root()?.setAttribute("data-tool", name);
   }
-  choose("zoom");
+  choose(model.get("first_tool"));
 
   const parts = ["real", "imaginary"].map((name) =>
     button(name === "real" ? "Real" : "Imaginary", () => set("part", name)));
@@ -74,6 +74,7 @@ function render({ model, el }) {
   let detach = () => {};
   const waiting = setInterval(() => {
     if (!root()) return;
+    choose(state.tool);
     clearInterval(waiting);
     const parts = [attachGestures(root(), model, state), attachMarkers(root(), model)];
     detach = () => parts.forEach((stop) => stop());
