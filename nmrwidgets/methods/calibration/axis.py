@@ -35,8 +35,7 @@ class Block:
             name, y = spectra.name or what, np.atleast_2d(spectra.y.real)
             if (scale := export_scale(spectra.processing)) != 1:
                 y = y * scale
-            labels = (name,) if isinstance(spectra, Spectrum) else spectra.labels
-            labels = labels or _numbers(len(y))
+            labels = (name,) if isinstance(spectra, Spectrum) else _labels(spectra)
             return cls(y, spectra.x, spectra.unit, name, labels, spectra.nucleus, (spectra,))
         if isinstance(spectra, list | tuple) and spectra and hasattr(spectra[0], "acquisition"):
             return _joined([cls.of(item, what) for item in spectra], what)
@@ -49,6 +48,13 @@ class Block:
     def axis(self) -> Array:
         """The axis, or for a bare array the index of each point."""
         return np.arange(self.y.shape[1], dtype=float) if self.x is None else self.x
+
+
+def _labels(series: SpectrumSeries) -> tuple[str, ...]:
+    """Sample or lot numbers above a table's spectra are read as its steps."""
+    if series.labels or series.steps is None or series.step_unit:
+        return series.labels or _numbers(len(series))
+    return tuple(f"{step:.15g}" for step in series.steps)
 
 
 def _numbers(count: int) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import stats
 
 from nmrwidgets.core.arrays import Array
+from nmrwidgets.methods.calibration.axis import Block
 from nmrwidgets.methods.calibration.folds import numbered
 from nmrwidgets.methods.calibration.inputs import Standards, listed
 from nmrwidgets.methods.calibration.prediction import Prediction, figure
@@ -25,12 +26,30 @@ def of_design(standards: Standards) -> Iterator[str]:
             f"The {samples} spectra have only {distinct} different reference values. If some are "
             "replicates, the cross-validated error is too low, because they were not kept together."
         )
+    yield from of_scale(standards.block)
     for first, second in combinations(values, 2):
         if abs(r := values[first].corr(values[second])) > 0.95:
             yield (
                 f"{first} and {second} vary together in the standards (r = {r:.2f}), so a model "
                 "may read one from the bands of the other."
             )
+
+
+def of_scale(known: Block, new: Block | None = None) -> Iterator[str]:
+    """Say if files state different scans or gains, which a model takes for concentration."""
+    for field, words in (("scans", "number of scans"), ("receiver_gain", "receiver gain")):
+        mine, theirs = (
+            sorted({getattr(data.acquisition, field) for data in block.sources} - {None})
+            for block in (known, new or known)
+        )
+        usual, found = (listed(f"{value:g}" for value in values) for values in (mine, theirs))
+        if new is None and len(mine) > 1:
+            where = f"The standards differ in their {words} ({usual})."
+        elif new is not None and mine and not set(theirs) <= set(mine):
+            where = f"{new.name}: the {words} is {found}, and that of the standards {usual}."
+        else:
+            continue
+        yield f"{where} Unless the intensities were scaled for that, the values are wrong."
 
 
 def of_fit(analyte: str, r2: float) -> Iterator[str]:

@@ -63,7 +63,7 @@ def require_values(table: pd.DataFrame) -> None:
         if len(missing := column.index[~np.isfinite(column)] + 1):
             raise InputError(
                 f"{name}: {len(missing)} of {len(column)} reference values are missing or "
-                f"not numbers (spectrum {listed(missing)}). Fill them in, or leave those spectra out."
+                f"not numbers (spectrum {listed(missing)}). Fill them in, or leave those out."
             )
 
 

@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from nmrwidgets.core.errors import InputError
-from nmrwidgets.core.spectrum import SpectrumSeries
 from nmrwidgets.methods.calibration.axis import Block
 
 _Key = tuple[str | int, ...]
@@ -29,7 +28,7 @@ def pair(block: Block, columns: Mapping[str, Sequence[str]], file: str) -> Pairi
     Raises:
         InputError: Only some names match, and position would contradict them.
     """
-    labels = _names(block)
+    labels = block.labels
     names, position = list(map(_key, labels)), list(range(len(labels)))
     keyed = {heading: list(map(_key, cells)) for heading, cells in columns.items()}
     for heading, rows in keyed.items():
@@ -48,7 +47,7 @@ def pair(block: Block, columns: Mapping[str, Sequence[str]], file: str) -> Pairi
                     f"{at + 1} is {labels[at]!r}. Put them in the same order, or give each the "
                     "same name."
                 )
-    return Pairing(position, doubt=_doubt(block, labels, columns, file))
+    return Pairing(position, doubt=_doubt(block, columns, file))
 
 
 def in_order(values: Any, block: Block) -> Any:
@@ -68,10 +67,9 @@ def groups_in_order(groups: Any, spectra: Any) -> Any:
     return in_order(groups, Block.of(spectra, "The calibration spectra"))
 
 
-def _doubt(
-    block: Block, labels: Sequence[str], columns: Mapping[str, Sequence[str]], file: str
-) -> str:
+def _doubt(block: Block, columns: Mapping[str, Sequence[str]], file: str) -> str:
     """Say if the numbers in the names suggest another order."""
+    labels = block.labels
     mine = list(map(_numbers, labels))
     theirs = {heading: list(map(_numbers, cells)) for heading, cells in columns.items()}
     if all(mine) and mine in theirs.values():
@@ -89,14 +87,6 @@ def _doubt(
             f"of their names ({', '.join(labels[:4])}, …). Name the files in a column of the table."
         )
     return ""
-
-
-def _names(block: Block) -> Sequence[str]:
-    """Sample numbers above a table's spectra are read as its steps."""
-    series = block.sources[0] if len(block.sources) == 1 else None
-    if not isinstance(series, SpectrumSeries) or series.labels or series.steps is None:
-        return block.labels
-    return block.labels if series.step_unit else [f"{step:.15g}" for step in series.steps]
 
 
 def _key(name: str) -> _Key:

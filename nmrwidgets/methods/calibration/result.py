@@ -150,7 +150,7 @@ class Calibration:
             out_of_range=pd.DataFrame(beyond, index),
             distance=pd.Series(distance, index),
             confidence=float(confidence),
-            notes=tuple(filter(None, (block.note, note))),
+            notes=tuple(filter(None, (block.note, note, *doubts.of_scale(standards.block, block)))),
         )
 
     def with_test(self, spectra: Any, values: Any) -> "Calibration":

@@ -197,3 +197,25 @@ def test_names_stay_text_in_a_notebook():
 def test_an_estimator_says_how_to_give_it_a_series():
     with pytest.raises(nw.InputError, match=r"series\.y"):
         nw.IRCBRegressor(model="elr").fit(SERIES, VALUES)
+
+
+def test_other_scans_or_gain_are_pointed_out():
+    def acquired(data, **how):
+        return replace(data, acquisition=replace(data.acquisition, **how))
+
+    def said(result):
+        return " ".join(result.warnings)
+
+    standards = [acquired(spectrum, scans=16, receiver_gain=32) for spectrum in SERIES]
+    made = calibrate(standards, VALUES, **QUICK)
+    assert "scaled" not in said(made) + said(made.predict([NEW[0], standards[0]]))
+    assert "scans is 32, and that of the standards 16" in said(
+        made.predict(acquired(NEW[0], scans=32))
+    )
+    standards[3] = acquired(standards[3], receiver_gain=36)
+    assert "differ in their receiver gain (32, 36)" in said(calibrate(standards, VALUES, **QUICK))
+
+
+def test_predictions_keep_lot_numbers(model):
+    lots = nw.SpectrumSeries(NEW.x, NEW.y[:3], steps=[20261207, 1007, 1007], unit=NEW.unit)
+    assert model.predict(lots).values.index.tolist() == ["20261207", "1007", "1007"]
