@@ -121,6 +121,7 @@ def count_prepared(inputs: Inputs, settings: Settings, progress: Progress) -> Co
         outcome = replace(outcome, decay_shares=tuple(lhfer.decay_shares(vectors, b).tolist()))
     if not len(peaks):
         return Counted(_nothing(outcome))
+    outcome = replace(outcome, warnings=(*outcome.warnings, *doubts.about_steps(inputs)))
     if b is None:
         return Counted(_by_lhfer(outcome, inputs, above))
     return _by_decays(outcome, inputs, b, peaks, noise, above, progress)
@@ -146,13 +147,14 @@ def _by_lhfer(outcome: Outcome, inputs: Inputs, above: Array) -> Outcome:
         f"{inputs.source}, so this is the plain LHFER count, which is often off by one. Give b "
         "values for a count by decays."
     )
+    missed = ["There is signal, so there is at least one species: LHFER has missed it."]
     return replace(
         outcome,
         count=count,
         plausible=(min(max(min(leading, count - 1), 1), count), count + 1),
         basis="lhfer",
         reason=f"LHFER is above the threshold for {count} of {len(above)} eigenvectors.",
-        warnings=(*outcome.warnings, fallback, *doubts.about_lhfer(above)),
+        warnings=(*outcome.warnings, *missed * (not count), fallback, *doubts.about_lhfer(above)),
         notes=(),
     )
 
@@ -190,7 +192,8 @@ def _by_decays(
         counts.append(count + 1)
     # Where the species are few, any number of slight decays only shows that one may be missing.
     low, high = max(min(counts), 1), min(max(counts), count + 1 + (count > 3))
-    warnings = [*outcome.warnings, *trouble, *doubts.about_rates(rates, used, b)]
+    warnings = [*outcome.warnings, *doubts.about_size(inputs, rates, b), *trouble]
+    warnings += doubts.about_rates(rates, used, b)
     if peaks.passed_over:
         warnings.append(
             f"{peaks.passed_over} weak peak{'s' * (peaks.passed_over > 1)} had no part in the "

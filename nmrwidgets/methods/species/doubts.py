@@ -12,6 +12,7 @@ from nmrwidgets.methods.species.rule import LARGE_MISFIT, STILL, misfit_of
 
 _LARGE_GAIN_ERROR = 0.04
 _BASELINE = 0.01  # of the signal
+_FASTEST_IN_A_LIQUID = 3e-8  # m²/s; water at 100 °C has 9e-9
 
 
 def about_lhfer(above: Array) -> Iterator[str]:
@@ -21,6 +22,24 @@ def about_lhfer(above: Array) -> Iterator[str]:
         yield (
             f"LHFER picks eigenvectors that are not consecutive ({listed(numbers)}), "
             "a sign of drift or noise."
+        )
+
+
+def about_steps(inputs: Inputs) -> Iterator[str]:
+    """Report spectra that were never acquired."""
+    if empty := sorted(n for n in inputs.numbers if not inputs.series.y[n - 1].any()):
+        yield (
+            f"Step {listed(empty)} holds only zeros, as after an experiment that was "
+            "stopped. That distorts the count and D: leave it out."
+        )
+
+
+def about_size(inputs: Inputs, rates: Array, b: Array) -> Iterator[str]:
+    """Report a D that points to b values in another unit."""
+    if inputs.absolute and (slowest := rates.min() / b.max()) > _FASTEST_IN_A_LIQUID:
+        yield (
+            f"A D of {slowest:.2g} m²/s is too fast for a liquid. Check that the b values are in "
+            "s/m²: 1 s/cm² is 1e4 s/m², and 1 s/mm² is 1e6."
         )
 
 

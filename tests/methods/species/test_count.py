@@ -156,3 +156,23 @@ def test_bad_settings(options, cause):
 def test_a_name_stays_text():
     html = nw.count_species(replace(SERIES, name="<script>"))._repr_html_()
     assert "&lt;script&gt;: 3 species" in html
+
+
+def test_b_values_in_another_unit_are_pointed_out():
+    per_square_centimetre = nw.SpectrumSeries(SERIES.x, SERIES.y, steps=SERIES.steps / 1e4)
+    assert warned(nw.count_species(per_square_centimetre), "too fast for a liquid")
+    assert not nw.count_species(SERIES).warnings
+
+
+def test_steps_that_were_never_acquired_are_named():
+    y, last = SERIES.y.copy(), len(SERIES)
+    y[-2:] = 0
+    stopped = replace(SERIES, y=y)
+    assert warned(nw.count_species(stopped), f"Step {last - 1}, {last} holds only zeros")
+    assert not nw.count_species(stopped, exclude_steps=[last - 1, last]).warnings
+
+
+def test_no_species_by_lhfer_is_doubted_where_there_is_signal():
+    result = nw.count_species(nw.SpectrumSeries(SERIES.x, SERIES.y), threshold=1e3)
+    assert result.count == 0
+    assert warned(result, "at least one species")
