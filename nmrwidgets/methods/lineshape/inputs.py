@@ -100,6 +100,12 @@ def prepare(spectrum: Spectrum, peaks: Mapping[str, Multiplet], settings: Settin
                 f"Peak {name} at {peak.position:g} {spectrum.unit} is outside the spectrum, which "
                 f"runs from {x[0]:.5g} to {x[-1]:.5g}. Correct its position, or delete it."
             )
+        span = (x[0] - x[-1]) * (hertz or 1.0)
+        if (size := max([*peak.couplings, peak.widths[0] if peak.widths else 0.0])) > span:
+            raise InputError(
+                f"Peak {name} has a coupling or width of {size:g}, but the whole spectrum is only "
+                f"{span:.5g} wide. Correct it, or the spectrometer frequency."
+            )
     window, doubts = Kernel(), list[str]()
     if settings.apodisation == "recorded":
         window, doubts = recorded_kernel(spectrum.processing, hertz)

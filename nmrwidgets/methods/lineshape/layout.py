@@ -160,9 +160,13 @@ def _aligned(seeds: list[Seed], picks: Picks) -> list[Seed]:
         return seeds
     position, half = picks.position[near], picks.half_width[near]
 
-    def match(seed: Seed, shifts: Array, worth: Array) -> Array:
+    def by_line(seed: Seed, shifts: Array, worth: Array) -> Array:
         apart = (seed.lines[:, None, None] + shifts[:, None] - position) / (2 * half)
-        score: Array = seed.multiplet.shares @ (worth / (1 + apart**4)).max(axis=2)
+        scores: Array = (worth / (1 + apart**4)).max(axis=2)
+        return scores
+
+    def match(seed: Seed, shifts: Array, worth: Array) -> Array:
+        score: Array = seed.multiplet.shares @ by_line(seed, shifts, worth)
         return score
 
     def shifts_to_picks(seed: Seed, limit: float) -> Array:
@@ -182,7 +186,9 @@ def _aligned(seeds: list[Seed], picks: Picks) -> list[Seed]:
             seeds = [replace(s, position=s.position + shifts[score.argmax()]) for s in seeds]
     seeds = list(seeds)
     for index, seed in enumerate(seeds):
-        if not seed.leeway or match(seed, np.zeros(1), present)[0] > 0.7:
+        found = by_line(seed, np.zeros(1), present)[:, 0]
+        seated, stray = seed.multiplet.shares @ found > 0.7, min(found[[0, -1]]) < 0.1
+        if not seed.leeway or (seated and not stray):
             continue
         others = [s.lines for s in seeds if s is not seed]
         taken = (
@@ -195,6 +201,12 @@ def _aligned(seeds: list[Seed], picks: Picks) -> list[Seed]:
         # A line of a multiplet may well lie under another's, but a whole peak is not moved there.
         value = worth * np.where(taken, 0.5 if len(seed.lines) > 1 else 0.0, 1.0)
         score = match(seed, shifts, value) * (1 - 0.3 * np.abs(shifts) / seed.leeway)
+        # One coupling aside, all lines of a triplet or quartet but an outer one still meet a peak.
+        whole = by_line(seed, shifts, worth * ~taken).min(axis=0) > 0.4
+        if stray and len(seed.lines) > 2 and whole.any():
+            score = np.where(whole, score, 0.0)
+        elif seated:
+            continue
         if score.max() > max(1.2 * score[0], 0.02):
             seeds[index] = replace(seed, position=seed.position + float(shifts[score.argmax()]))
     return seeds

@@ -14,13 +14,14 @@ from nmrwidgets.methods.lineshape.multiplets import Multiplet
 from nmrwidgets.methods.lineshape.noise import Errors, errors_of
 from nmrwidgets.methods.lineshape.picking import Pick, pick_peaks
 from nmrwidgets.methods.lineshape.settings import Settings
-from nmrwidgets.methods.lineshape.solving import Solved, solve_region
+from nmrwidgets.methods.lineshape.solving import ROUGH, Solved, solve_region
 
 _NEW_PEAK = 40.0  # the chi-squared that a further peak has to gain
 _LEAST_MISFIT = 0.02  # of the model at that place; less is put down to an imperfect lineshape
 _GAUSSIAN = 3.0  # standard deviations
 _ROUNDING = 1e-14  # the least noise variance, for simulated data that have none
 _MAX_ADDED = 50  # in a region
+_TRIAL_EVALUATIONS = 100
 
 
 def fit_regions(
@@ -91,6 +92,8 @@ def _with_baseline(
             region, data, replace(settings, solver="gauss-newton"), spline, progress
         )
         spline = baselines.needed(solved, errors_of(solved))
+        if spline == solved.spline and settings.solver == "gauss-newton":
+            return _pruned(solved, settings, progress)
     return _pruned(solve_region(region, data, settings, spline, progress), settings, progress)
 
 
@@ -141,20 +144,23 @@ def tall_picks(picks: Sequence[Pick], settings: Settings) -> list[Pick]:
 
 
 def _extended(solved: Solved, errors: Errors, settings: Settings, progress: Progress) -> Solved:
+    # Most trials fail, and those are the slow ones: two lines creep around where one will do.
+    brief = replace(settings, max_evaluations=min(settings.max_evaluations, _TRIAL_EVALUATIONS))
     for _ in range(_MAX_ADDED):
         trials = (
             solve_region(
                 replace(solved.region, seeds=(*solved.seeds(), layout.seed_of(pick, ADDED))),
                 solved.data,
-                settings,
+                brief,
                 solved.spline,
                 progress,
+                gain=ROUGH,
             )
             for pick in _wanted(solved, errors, settings)
         )
         for trial in trials:
             if solved.squares - trial.squares > _NEW_PEAK * errors_of(trial).level:
-                solved, errors = _pruned(trial, settings, progress)
+                solved, errors = _pruned(trial, brief, progress)
                 break
         else:
             break

@@ -8,6 +8,7 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from nmrwidgets.core.display import decimals_for, html_table, text_table, with_error
+from nmrwidgets.core.provenance import export_scale
 from nmrwidgets.core.spectrum import Spectrum
 from nmrwidgets.methods.lineshape import standard
 from nmrwidgets.methods.lineshape.outcome import Outcome
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     from nmrwidgets.methods.lineshape.result import LineshapeFit
 
 Table = tuple[list[str], list[list[str]]]
-_EXPORTED = "scaled for export"
 _QUANTITIES = {"concentration": "Concentration", "purity": "Purity (%)", "mole_ratio": "Mole ratio"}
 
 
@@ -154,11 +154,7 @@ def standard_doubts(outcome: Outcome, settings: Settings) -> Iterator[str]:
 
 def scale_doubts(spectra: Sequence[Spectrum]) -> Iterator[str]:
     """Warn if the files were scaled differently when they were exported."""
-    powers = {
-        sum(step.values.get("NC_proc", 0) for step in each.processing if step.name == _EXPORTED)
-        for each in spectra
-    }
-    if len(powers) > 1:
+    if len({export_scale(each.processing) for each in spectra}) > 1:
         yield (
             "These spectra were scaled by different powers of two on export. Compare shares or "
             "concentrations between them, and not areas."
@@ -169,11 +165,10 @@ def notes(outcomes: Sequence[Outcome], settings: Settings) -> tuple[str, ...]:
     """Say what the numbers cover."""
     peaks = [peak for outcome in outcomes for region in outcome.regions for peak in region.peaks]
     raised = any((p.area_error or 0) > (p.noise_error or 0) for p in peaks if p.name)
-    stated = " and the standard's stated errors" if settings.standard else ""
+    stated = any(key.endswith("_error") for key in settings.standard or ())
     covered = "noise and the misfit of the lineshape" if raised else "noise"
-    found = [
-        f"± is one standard error. It covers {covered}{stated}, but not incomplete relaxation."
-    ]
+    covered += ", and the standard's stated errors" * stated
+    found = [f"± is one standard error. It covers {covered}, but not incomplete relaxation."]
     if not settings.reference_line and any(
         outcome.kernel["terms"] != [[1, 0, 0, 0]] or outcome.kernel["variance"]
         for outcome in outcomes

@@ -17,7 +17,7 @@ from nmrwidgets.methods.lineshape.settings import Settings
 from nmrwidgets.methods.lineshape.shapes import GAUSS_WIDTH
 
 MAX_DERIVATIVES = 20_000_000
-_ROUGH, _FINE = 1.0, 1e-4  # the gain in chi-squared at which a stage ends
+ROUGH, _FINE = 1.0, 1e-4  # the gain in chi-squared at which a stage ends
 _FENCE_MOVES = 8
 _GROWTH = 12  # a line that grew more than this would be standing in for the baseline
 
@@ -78,8 +78,9 @@ def solve_region(
     progress: Progress,
     *,
     rough: bool = False,
+    gain: float = _FINE,
 ) -> Solved:
-    """Fit a region. A ``rough`` fit stops early, with Lorentz lines."""
+    """Fit a region until a step gains less than ``gain``. A ``rough`` fit has Lorentz lines."""
     model, scale = _model(region, data, settings, spline)
     lower, upper = _bounds(model, region, data, settings, "lorentz")
     final = _bounds(model, region, data, settings, settings.shape)
@@ -107,14 +108,14 @@ def solve_region(
         low, high = np.where(held, values, lower), np.where(held, values, upper)
         # While the phase is only a guess, a line could collapse into a spike and never recover.
         low[model.r] = np.maximum(lower[model.r], values[model.r] / 3)
-        stage(low, high, 10 * _ROUGH)
+        stage(low, high, 10 * ROUGH)
     last = rough or settings.shape in ("auto", "lorentz")
-    solution = stage(lower, upper, _FINE if last and not rough else _ROUGH)
+    solution = stage(lower, upper, gain if last and not rough else ROUGH)
     if not last:
         if settings.shape == "gauss":
             values[model.v] = (2 * values[model.r] / GAUSS_WIDTH) ** 2
         lower, upper = final
-        solution = stage(lower, upper, _FINE)
+        solution = stage(lower, upper, gain)
     return Solved(
         data=data,
         region=region,
