@@ -32,7 +32,7 @@ from nmrwidgets.widgets.table import ResultTable
 _AT_ONCE = 2**23  # a series of more points is counted in the background
 _WELCOME = (
     "Load a diffusion series on the left: a Bruker folder, or a table with one column per step, "
-    "headed by its b value. Then press Range and drag over a region of the spectra. No data "
+    "headed by its b value. Then drag over a region of the spectra. No data "
     "at hand? Press Load example."
 )
 
