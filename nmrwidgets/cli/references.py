@@ -73,8 +73,8 @@ def _references(arguments: argparse.Namespace) -> list[Any]:
         rows.append({"name": spectra[-1].name, **given})
     if arguments.table:
         from nmrwidgets.panels.references import tables
-        from nmrwidgets.widgets.table_columns import read_rows
+        from nmrwidgets.panels.references.table_files import read_named_rows
 
-        listed = tables.merged(rows, read_rows(tables.REFERENCE_COLUMNS, arguments.table))
+        listed = tables.merged(rows, read_named_rows(tables.REFERENCE_COLUMNS, arguments.table))
         rows = [from_file | given for from_file, given in zip(listed, rows, strict=True)]
     return [Reference(spectrum, **row) for spectrum, row in zip(spectra, rows, strict=True)]

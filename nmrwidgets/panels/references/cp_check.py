@@ -15,6 +15,7 @@ from nmrwidgets.methods.references.report import Report
 from nmrwidgets.panels.form import text_field
 from nmrwidgets.panels.references import tables
 from nmrwidgets.panels.references.check_page import CheckPage, Host, NotReady, Scene
+from nmrwidgets.panels.references.table_files import read_cp_table
 from nmrwidgets.widgets import assets
 from nmrwidgets.widgets.download import DownloadButton
 from nmrwidgets.widgets.fields import format_number, parse_number
@@ -80,7 +81,7 @@ class CPPage(CheckPage):
 
     def _load(self, batch: Any) -> None:
         path = batch.paths()[0]
-        checks = {**self.form.options, "cp_table": tables.read_cp_table(path)}
+        checks = {**self.form.options, "cp_table": read_cp_table(path)}
         self.host._set_checks(f"Load {path.name}", checks)
 
     def work(self, scene: Scene) -> Any:

@@ -20,7 +20,6 @@ from nmrwidgets.records.history import Inputs, Row
 from nmrwidgets.records.tables import csv_bytes
 from nmrwidgets.widgets import assets
 from nmrwidgets.widgets.download import DownloadButton
-from nmrwidgets.widgets.editable_table import EditableTable
 from nmrwidgets.widgets.fields import format_ranges, parse_ranges
 
 _WELCOME = (
@@ -63,12 +62,11 @@ class ReferencePanel(Panel):
         self._form = Form(self._adjust, lambda given: {**given, **study.options_of(given)})
         self._forms.append(self._form)
         self._shown = Chooser("Show", self._redraw)
-        self._references = EditableTable(
+        self._references = tables.NamedTable(
             tables.REFERENCE_COLUMNS,
             on_edit=self._set_references,
             check=lambda rows: tables.reference_faults(rows, with_missing=self._has_failed),
             resizable=False,
-            merge=tables.merged,
             filename="references.csv",
         )
         self._mixtures = assets.column(css_class="nmrw-mixtures")
@@ -226,12 +224,11 @@ class ReferencePanel(Panel):
     def _show_mixtures(self, settings: state.Options) -> None:
         components = [row["name"] for row in settings["references"]]
         if components != self._components:
-            table = EditableTable(
+            table = tables.NamedTable(
                 tables.mixture_columns(components),
                 on_edit=self._set_mixtures,
                 check=tables.faults,
                 resizable=False,
-                merge=tables.merged,
                 filename="mixtures.csv",
             )
             old, self._mixtures.children = self._mixtures.children, [table]

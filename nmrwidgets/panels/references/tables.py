@@ -5,27 +5,44 @@ from pathlib import Path
 from typing import Any
 
 from nmrwidgets.core.errors import InputError
-from nmrwidgets.io.tables.grid import read_sheets
-from nmrwidgets.io.tables.sheet import is_comment
 from nmrwidgets.methods.references.reference import NUMBERS, number_of
 from nmrwidgets.methods.references.weighting import missing_values
-from nmrwidgets.widgets.table_columns import Column, read_rows
+from nmrwidgets.panels.references.table_files import read_named_rows
+from nmrwidgets.widgets.editable_table import EditableTable
+from nmrwidgets.widgets.table_columns import Column
 
 Rows = Sequence[Mapping[str, Any]]
 
-_DELAY = Column("delay", "Delay (s)", "number", width=6, aliases=("recycle delay", "d1"))
+_DELAY = Column(
+    "delay",
+    "Delay (s)",
+    "number",
+    width=6,
+    aliases=("recycle delay", "relaxation delay", "pulse delay", "d1"),
+)
 REFERENCE_COLUMNS = (
-    Column("name", "Name", required=True, width=14, aliases=("component", "reference")),
-    Column("molar_mass", "Molar mass (g/mol)", "number", width=8),
-    Column("mass", "Mass (mg)", "number", width=7),
+    Column("name", "Name", required=True, width=14, aliases=("component", "reference", "compound")),
+    Column(
+        "molar_mass", "Molar mass (g/mol)", "number", width=8, aliases=("mw", "molecular weight")
+    ),
+    Column("mass", "Mass (mg)", "number", width=7, aliases=("sample mass", "weight")),
     Column("mass_error", "Mass error (mg)", "number", width=5),
-    Column("scans", "Scans", "number", width=5, aliases=("ns",)),
+    Column("scans", "Scans", "integer", width=5, aliases=("ns", "number of scans")),
     Column("nuclei", "Nuclei", "number", width=4, aliases=("protons",)),
     _DELAY,
     Column("t1", "T1 (s)", "number", width=6),
     Column("t1_error", "T1 error (s)", "number", width=6),
 )
 BLANK_CP_TABLE = "Contact time (µs),first component,second component\n"
+
+
+class NamedTable(EditableTable):
+    """A table with a row for each spectrum, which a file's rows are matched to by name."""
+
+    def load(self, path: str | Path) -> None:
+        """Take the columns that the file has. A bad file raises and changes nothing."""
+        rows = read_named_rows(self._columns, Path(path))
+        self._edited(f"Load {Path(path).name}", merged(self.value, rows))
 
 
 def mixture_columns(components: Sequence[str]) -> list[Column]:
@@ -63,7 +80,7 @@ def gathered(rows: Rows, count: int) -> list[dict[str, Any]]:
 
 
 def merged(present: Rows, loaded: Rows) -> list[dict[str, Any]]:
-    """Give each row the values of the file's row of that name.
+    """Give each row the values of the file's row of that name, and keep its others.
 
     Rows are never matched by position: a mass beside the wrong spectrum would go unnoticed.
     """
@@ -78,7 +95,7 @@ def merged(present: Rows, loaded: Rows) -> list[dict[str, Any]]:
             f"The table has no row for {', '.join(lacking)}; its rows are {listed}. "
             "The names have to agree."
         )
-    return [{**by_name[row["name"].casefold()], "name": row["name"]} for row in present]
+    return [{**row, **by_name[row["name"].casefold()], "name": row["name"]} for row in present]
 
 
 def faults(rows: Rows) -> dict[tuple[int, str], str]:
@@ -100,23 +117,3 @@ def reference_faults(rows: Rows, *, with_missing: bool) -> dict[tuple[int, str],
     """Also mark the empty cells that a fit needs, once one has been tried."""
     missing = missing_values([dict(row) for row in rows]) if with_missing else ()
     return {(place, key): "Missing" for place, key, _ in missing} | faults(rows)
-
-
-def read_cp_table(path: Path) -> dict[str, Any]:
-    """Read contact times, and a column of areas under each component's name."""
-    sheet = read_sheets(path)[0]
-    tops = (at for at, row in enumerate(sheet.rows) if row.strip() and not is_comment(row))
-    top = next(tops, None)
-    headings = [] if top is None else [cell.strip() for cell in sheet.cells(top) if cell.strip()]
-    if len(headings) < 2 or not any(map(str.isalpha, headings[0])):
-        raise InputError(
-            f"{path.name}: it needs a line of headings: the contact time, and then a name for each "
-            "column of areas."
-        )
-    columns = [Column(text, text, "number", required=True) for text in headings]
-    rows = [row for row in read_rows(columns, path) if row[headings[0]] is not None]
-    return {
-        "heading": headings[0],
-        "contact_times": [row[headings[0]] for row in rows],
-        "areas": {name: [row[name] for row in rows] for name in headings[1:]},
-    }

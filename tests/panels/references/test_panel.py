@@ -8,7 +8,7 @@ import pytest
 
 import nmrwidgets as nw
 from nmrwidgets.examples.weighed_blend import weighed_blend
-from nmrwidgets.panels.references import tables, views
+from nmrwidgets.panels.references import table_files, views
 from nmrwidgets.records.tables import csv_bytes
 
 SAMPLE = Path(__file__).parents[2] / "records" / "samples" / "v1-references.nmrw"
@@ -113,7 +113,7 @@ def test_the_checks_and_many_mixtures_survive_saving(tmp_path):
 
 def test_the_papers_cp_table_loads(reference_data):
     panel = nw.ReferencePanel()
-    table = tables.read_cp_table(reference_data / "cp-curves" / "cp-curves.csv")
+    table = table_files.read_cp_table(reference_data / "cp-curves" / "cp-curves.csv")
     given = {"cp_table": table, "cp_contact_time": 1000.0, "cp_nucleus": "19F"}
     panel._set_checks("Load", {**panel._row.settings["checks"], **given})
     assert all(figure in report(panel, "CP curves") for figure in ("1.039", "1.034", "58.4"))
