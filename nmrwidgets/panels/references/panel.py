@@ -182,8 +182,9 @@ class ReferencePanel(Panel):
     def _carry_over(self, inputs: Inputs) -> Mapping[str, Any]:
         before, settings = self._row.inputs, self._row.settings
         if any(map(is_simulated, dict(before))) and not any(map(is_simulated, dict(inputs))):
-            before, settings = state.start((), ())
-        return state.carried(before, settings, inputs)
+            settings = state.start((), ())[1]
+        earlier = [(row.inputs, row.settings) for row in (*self._history.rows, self._row)]
+        return state.carried(earlier, settings, inputs)
 
     def _compute(self, row: Row, progress: Progress) -> Any:
         return study.compute(row.inputs, row.settings, progress)

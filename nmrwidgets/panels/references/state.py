@@ -1,5 +1,6 @@
 """The panel's settings, and how they follow the loaded spectra."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -20,6 +21,7 @@ from nmrwidgets.methods.templates.roles import likely_mixture, named_as_mixture,
 from nmrwidgets.records.history import Inputs
 
 Options = Mapping[str, Any]
+_Key = tuple[str, int, int, int]
 CHECKS: Options = {
     "prepared_basis": "mole",
     "recovery_range": [],
@@ -80,16 +82,31 @@ def prefilled(rows: Sequence[Options], inputs: Inputs, role: str) -> list[dict[s
     return named(filled, role.lower())
 
 
-def carried(before: Inputs, settings: Options, after: Inputs) -> dict[str, Any]:
-    """Keep each spectrum's row, and start rows for new spectra."""
-    places = _earlier_places(before, after, REFERENCE)
-    blank = dict.fromkeys(("name", *NUMBERS))
-    references = [blank if at is None else settings["references"][at] for at in places]
-    mixtures = []
-    for at in _earlier_places(before, after, MIXTURE):
-        row = dict.fromkeys(("name", "delay")) if at is None else settings["mixtures"][at]
-        prepared: dict[Any, Any] = dict(enumerate(row.get("prepared_percent") or ()))
-        mixtures.append({**row, "prepared_percent": [prepared.get(old) for old in places]})
+def carried(
+    earlier: Iterable[tuple[Inputs, Options]], settings: Options, after: Inputs
+) -> dict[str, Any]:
+    """Give each spectrum the row that it last had in its role, and start rows for new spectra.
+
+    ``earlier`` has the inputs and settings of past states, the present one last.
+    """
+    rows: dict[_Key, Options] = {}
+    prepared: dict[tuple[_Key, _Key], Any] = {}
+    for inputs, old in earlier:
+        components = _keys(inputs, REFERENCE)
+        rows.update(zip(components, old["references"], strict=False))
+        for key, row in zip(_keys(inputs, MIXTURE), old["mixtures"], strict=False):
+            rows[key] = row
+            for component, value in zip(components, row["prepared_percent"], strict=False):
+                prepared[key, component] = value
+    components = _keys(after, REFERENCE)
+    references = [rows.get(key, dict.fromkeys(("name", *NUMBERS))) for key in components]
+    mixtures = [
+        {
+            **rows.get(key, dict.fromkeys(("name", "delay"))),
+            "prepared_percent": [prepared.get((key, component)) for component in components],
+        }
+        for key in _keys(after, MIXTURE)
+    ]
     return {
         **settings,
         "references": prefilled(references, after, REFERENCE),
@@ -97,23 +114,16 @@ def carried(before: Inputs, settings: Options, after: Inputs) -> dict[str, Any]:
     }
 
 
-def _earlier_places(before: Inputs, after: Inputs, role: str) -> list[int | None]:
-    """Return the row that each spectrum had. One that was processed keeps its parent's."""
-
-    def keys(inputs: Inputs) -> list[tuple[int, int]]:
-        return [
-            (id(_origin(data)), row)
-            for data, given in inputs
-            if given == role
-            for row in range(1 if isinstance(data, Spectrum) else len(data))
-        ]
-
-    unclaimed = dict(enumerate(keys(before)))
-    places = []
-    for key in keys(after):
-        places.append(place := next((at for at, old in unclaimed.items() if old == key), None))
-        unclaimed.pop(-1 if place is None else place, None)
-    return places
+def _keys(inputs: Inputs, role: str) -> list[_Key]:
+    """Identify the spectra in a role. One that was processed has its parent's key."""
+    keys: list[_Key] = []
+    seen = Counter[int]()
+    for data, given in inputs:
+        if given == role:
+            seen[origin := id(_origin(data))] += 1
+            count = 1 if isinstance(data, Spectrum) else len(data)
+            keys += [(role, origin, seen[origin], row) for row in range(count)]
+    return keys
 
 
 def _origin(data: Spectrum | SpectrumSeries) -> Spectrum | SpectrumSeries:

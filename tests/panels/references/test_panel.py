@@ -127,3 +127,16 @@ def test_the_first_file_format_still_opens():
     assert panel.result.spectra().residual.abs().max() == pytest.approx(182.108, rel=1e-5)
     panel.restore(2)
     np.testing.assert_allclose(panel.result.mole_fractions, [0.6995385, 0.3004615], atol=1e-6)
+
+
+@pytest.mark.parametrize("place", [0, 2])
+def test_a_spectrum_that_is_left_out_gets_its_values_back(panel, place):
+    panel._mixtures.children[0].edit(0, "delay", "7")
+    panel._mixtures.children[0].edit(0, "prepared 1", "20")
+    inputs, settings = panel._row.inputs, panel._row.settings
+    without = list(inputs)
+    without[place] = (inputs[place][0], "Not used")
+    panel._propose_inputs(tuple(without))
+    assert panel._row.settings != settings
+    panel._propose_inputs(inputs)
+    assert panel._row.settings == settings
