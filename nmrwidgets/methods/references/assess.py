@@ -8,7 +8,7 @@ from scipy import special
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.methods.references import misfit
-from nmrwidgets.methods.references.inputs import Alignment, Inputs, about_spectra
+from nmrwidgets.methods.references.inputs import Alignment, Inputs, about_coverage, about_spectra
 from nmrwidgets.methods.references.outcome import Outcome, Share
 from nmrwidgets.methods.references.shares import shares_of
 from nmrwidgets.methods.references.solution import Solution
@@ -59,6 +59,7 @@ def assess(
         *misfit.describe(solution.regions, inputs.mixture.unit, matched=matched),
         *weighting.warnings,
         *about_spectra(inputs),
+        *about_coverage(inputs, alignment),
         *(_about_baselines(inputs, amounts, moles) if by_area else ()),
         *_about_shares(inputs, moles, coverage, matched),
     )
@@ -136,5 +137,6 @@ def _what_errors_cover(inputs: Inputs, weighting: Weighting, solution: Solution)
     yield f"± one standard error, which covers {listed}{lacking}."
     if solution.matching is not None:
         yield f"Peaks could move by {solution.matching.tolerance:.3g} {inputs.mixture.unit}."
+        yield "The fitted spectra are at the coarser resolution of that match."
     elif inputs.settings.shift_tolerance is not None:
         yield "No shift tolerance was needed."

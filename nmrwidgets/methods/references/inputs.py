@@ -17,6 +17,7 @@ from nmrwidgets.methods.references.settings import Settings
 from nmrwidgets.processing.phase import apply_phase
 
 _LEAST_POINTS = 16
+_NOTABLE_PEAK = 0.03  # of the tallest
 
 
 @dataclass(frozen=True)
@@ -161,6 +162,28 @@ def prepare(mixture: Spectrum, references: Iterable[Reference], settings: Settin
         if not 1e-100 < high - low < 1e100:
             raise InputError(f"{who} has no usable signal: its intensities span {high - low:g}.")
     return inputs
+
+
+def about_coverage(inputs: Inputs, alignment: Alignment | None) -> Iterator[str]:
+    """Yield a warning for a peak of the mixture that is left out because a reference ends first."""
+    x, shared = inputs.mixture.x, inputs.shared(alignment)
+    if inputs.settings.ppm_range or shared == slice(0, len(x)):
+        return
+    y = inputs.phased(alignment).real
+    variance, level = quiet_parts(y)
+    outside = y - level
+    least = _NOTABLE_PEAK * outside.max() + 6 * np.sqrt(variance)
+    outside[shared] = 0
+    top = int(np.argmax(outside))
+    if outside[top] > least and 0 < top < len(x) - 1:
+        pairs = zip(inputs.references, inputs.shifts(alignment), strict=True)
+        ends = np.array([item.spectrum.x[[0, -1]] + shift for item, shift in pairs])
+        place = int(np.argmin(ends[:, 0]) if top < shared.start else np.argmax(ends[:, 1]))
+        yield (
+            f"The mixture's peak at {x[top]:.4g} {inputs.mixture.unit} was not fitted, because "
+            f"{inputs.row(place)} does not reach it. It may be a missing component, or missing "
+            "from that reference's area. Use whole spectra, or choose the range yourself."
+        )
 
 
 def about_spectra(inputs: Inputs) -> Iterator[str]:

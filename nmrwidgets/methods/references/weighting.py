@@ -17,6 +17,7 @@ BY_MASS, BY_AREA = "mass", "area"
 RELAXED, SHORT_DELAY, UNKNOWN = "relMAR", "truMAR", "unknown"
 _RELAXED_AFTER = 4.95  # five times T1, as rounded delays give it
 _SAME_DELAY = 0.002
+_WRONG_UNIT = 100  # a ratio that suggests g for mg, or ms for s
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +88,7 @@ def weigh(references: Sequence[Reference], delay: float | None) -> Weighting:
         factors * ratios,
         weighing * by_mass,
         errors,
-        tuple(about),
+        (*about, *_about_units(references, delay, by_mass)),
         tuple(_assumptions(references, delay, by_mass, regime, ratios)),
     )
 
@@ -166,6 +167,25 @@ def _about_masses(
                 f"{label(high, references[high].name)} gives {yields[high] / yields[low]:.2g} "
                 f"times as much signal per nucleus as {references[low].name}. Unless relaxation "
                 "or cross-polarisation explains that, check masses, scans and intensity scales."
+            )
+
+
+def _about_units(
+    references: Sequence[Reference], delay: float | None, by_mass: bool
+) -> Iterator[str]:
+    masses = [item.mass or 0 for item in references]
+    low, high = masses.index(min(masses)), masses.index(max(masses))
+    if by_mass and masses[high] > _WRONG_UNIT * masses[low]:
+        yield (
+            f"{label(low, references[low].name)} has a mass of {masses[low]:g}, and "
+            f"{references[high].name} of {masses[high]:g}. Check that all masses are in one unit."
+        )
+    for place, item in enumerate(references):
+        rescaled = not by_mass or (item.delay and item.delay != delay)
+        if rescaled and delay and item.t1 and item.t1 > _WRONG_UNIT * delay:
+            yield (
+                f"{label(place, item.name)}: with a T1 of {item.t1:g} s, under 1 % of its signal "
+                f"recovers in the mixture's delay of {delay:g} s. Check that both are in seconds."
             )
 
 

@@ -273,3 +273,31 @@ def test_the_real_tablet_agrees_with_template_deconvolution(reference_data):
     tablet, *forms = (nw.read(reference_data / "tablet" / f"{n}_intensity.csv") for n in names)
     fit = nw.fit_references(tablet, [nw.Reference(form, nuclei=4) for form in forms], refine=True)
     assert fit.mole_fractions["crystalline"] == pytest.approx(0.0284, abs=0.001)  # as published
+
+
+@pytest.mark.parametrize(
+    ("key", "factor", "words"), [("mass", 1e-3, "in one unit"), ("t1", 1e3, "in seconds")]
+)
+def test_a_value_in_the_wrong_unit_is_pointed_out(key, factor, words):
+    mixture, references = nw.examples.weighed_blend()
+    values = {key: factor * getattr(references[1], key), "nuclei": None}
+    fit = nw.fit_references(mixture, changed(references, 1, **values))
+    assert [text for text in fit.warnings if "Row 2 (salt)" in text and words in text]
+
+
+def test_a_peak_beyond_a_references_axis_is_pointed_out():
+    x = np.linspace(10, 0, 2000)
+    rng = np.random.default_rng(0)
+
+    def peaks(name, *places, stop=2000):
+        y = sum(np.exp(-(((x - place) / 0.05) ** 2)) for place in places)
+        return nw.Spectrum(x[:stop], (y + 0.002 * rng.normal(size=2000))[:stop], name=name)
+
+    def fit(stop, **options):
+        pure = [peaks("a", 8, 3), peaks("b", 6, 1, stop=stop)]
+        references = [nw.Reference(spectrum, nuclei=2) for spectrum in pure]
+        return nw.fit_references(peaks("mixture", 8, 3, 6, 1), references, **options)
+
+    assert fit(1900).warnings == ()
+    assert "was not fitted, because Row 2 (b)" in " ".join(fit(1600).warnings)
+    assert fit(1600, ppm_range=(9, 2.5)).warnings == ()
