@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a pure component's spectrum, and any of molar_mass, mass, mass_error, scans, nuclei, "
         "delay, t1, t1_error and name; give two or more")  # fmt: skip
     add("--table", type=Path, metavar="FILE",
-        help="the same values by name, as the panel saves them (mg, s); KEY=VALUE overrides")  # fmt: skip
+        help="the same by name, as the panel saves them; KEY=VALUE (mg, s) overrides")  # fmt: skip
     add("--delay", type=float, metavar="SECONDS", help="the mixtures' delay, if not the files'")
     add("--range", action="append", nargs=2, type=float, metavar="PPM", dest="ppm_range",
         help="fit only between two limits; can be repeated")  # fmt: skip
