@@ -104,12 +104,15 @@ def _at_limits(solved: Solved, seen: Sequence[int]) -> Iterator[str]:
     wide |= stuck[model.v] & (2 * v > lower[model.v] + upper[model.v])
     touching = np.abs(np.diff(position)) < 0.02 * np.array([s.half_width for s in seeds[1:]])
     touching &= np.diff([seed.multiplet.position for seed in seeds]) != 0
+    step = (model.x[0] - model.x[-1]) / (len(model.x) - 1)
+    spiked = np.array([2 * seed.half_width < step for seed in solved.seeds()]) & ~narrow
     findings = {
         "position is at its limit. Correct it, or allow a larger shift": stuck[model.position],
         "position has run into the next peak's. Swap them, or let peaks change order": np.append(
             touching, False
         ),
         "width is at its limit. Check the pattern, the limits and the window": narrow | wide,
+        "width is less than the spacing of the points. Check the position, or zero-fill": spiked,
         "coupling is at its limit. Correct it, or raise the tolerance": [
             stuck[coupling_indices(solved, index)].any() for index in range(len(seeds))
         ],

@@ -6,6 +6,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 from scipy.interpolate import BSpline
 from scipy.linalg import block_diag
+from scipy.optimize import minimize_scalar
 
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.methods.lineshape.multiplets import Multiplet
@@ -28,6 +29,23 @@ def spline_basis(x: Array, degree: int, knots: int) -> Array:
 def flat(values: Array) -> Array:
     """Return real and imaginary parts side by side along the last axis, without a copy."""
     return np.ascontiguousarray(values).view(float)
+
+
+def real_phase(shapes: Array, splines: Array, y: Array, most: float) -> float:
+    """Return the phase, within ±``most``, at which shapes and splines best fit real data."""
+    rows, count = np.vstack([shapes, splines]), len(shapes)
+    rows /= np.linalg.norm(rows, axis=1, keepdims=True).clip(1e-300)
+    plain, conjugate, pulls = rows @ rows.T, (rows @ rows.conj().T), rows @ y
+
+    def loss(phase: float) -> float:
+        turn = np.where(np.arange(len(rows)) < count, np.exp(1j * phase), 1)
+        gram = (plain * np.outer(turn, turn) + conjugate * np.outer(turn, turn.conj())).real / 2
+        pull = (turn * pulls).real
+        return float(-pull @ np.linalg.solve(gram + 1e-8 * np.eye(len(rows)), pull))
+
+    grid = np.linspace(-most, most, 9)
+    best = int(np.argmin([loss(phase) for phase in grid]))
+    return float(minimize_scalar(loss, bounds=(grid[max(best - 1, 0)], grid[min(best + 1, 8)])).x)
 
 
 class Model:

@@ -13,6 +13,7 @@ from nmrwidgets.methods.lineshape.model import flat
 from nmrwidgets.methods.lineshape.multiplets import Multiplet
 from nmrwidgets.methods.lineshape.noise import Errors, errors_of
 from nmrwidgets.methods.lineshape.picking import Pick, pick_peaks
+from nmrwidgets.methods.lineshape.reseating import reseated
 from nmrwidgets.methods.lineshape.settings import Settings
 from nmrwidgets.methods.lineshape.solving import ROUGH, Solved, solve_region
 
@@ -37,6 +38,7 @@ def fit_regions(
         stage = _share(progress, 0.0, 0.4, index, len(regions))
         spline = baselines.richest(region, data, settings)
         solved = solve_region(region, data, rough, spline, stage, rough=True)
+        solved = reseated(solved, rough, stage)
         measured += [_trusted(s, before[s.name]) for s in solved.seeds() if s.role != NEIGHBOUR]
     regions = layout.regions_of(measured, picks, data, settings)
     return [

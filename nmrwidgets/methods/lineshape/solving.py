@@ -12,7 +12,7 @@ from nmrwidgets.fitting.problem import Problem, Solution
 from nmrwidgets.fitting.progress import Progress
 from nmrwidgets.methods.lineshape.inputs import Data
 from nmrwidgets.methods.lineshape.layout import LISTED, Region, Seed, fences
-from nmrwidgets.methods.lineshape.model import Model, flat, spline_basis
+from nmrwidgets.methods.lineshape.model import Model, flat, real_phase, spline_basis
 from nmrwidgets.methods.lineshape.settings import Settings
 from nmrwidgets.methods.lineshape.shapes import GAUSS_WIDTH
 
@@ -203,18 +203,22 @@ def _start(model: Model, region: Region, data: Data, lower: Array, upper: Array)
     seen = np.array([seed.half_width for seed in seeds])
     own = np.maximum(seen - data.window.half_width(0.0) + data.extra, 0.3 * seen)
     known = np.array([np.nan if seed.r is None else seed.r for seed in seeds])
-    trials = []
+    trials, placed = [], any(seed.r is not None for seed in seeds)
     for factor in (0.5, 1.0, 2.0) if np.isnan(known).any() else (1.0,):
         values[model.r] = np.where(np.isnan(known), factor * own, known)
-        trials.append(_linear(model, values.clip(lower, upper), lower, upper))
+        trials.append(_linear(model, values.clip(lower, upper), lower, upper, placed))
     return min(trials, key=lambda trial: float((model.residual(trial) ** 2).sum()))
 
 
-def _linear(model: Model, values: Array, lower: Array, upper: Array) -> Array:
+def _linear(model: Model, values: Array, lower: Array, upper: Array, placed: bool) -> Array:
     shapes, splines, y = model.shapes(values), model.splines, model.y
     if model.turning:
         splines = np.vstack([splines, 1j * splines])
-    shapes = shapes if model.is_complex else shapes.real
+    # Before the lines are in their places, a phase would stand in for a shift.
+    turn, most = 0.0, upper[model.phase][0]
+    if placed and most and not model.is_complex:
+        turn = real_phase(shapes, splines, y, most)
+    shapes = shapes if model.is_complex else (shapes * np.exp(1j * turn)).real
     rows = flat(np.vstack([shapes, splines]))
     length = np.linalg.norm(rows, axis=1)
     gram = rows @ rows.T / np.outer(length, length) + 1e-8 * np.eye(len(rows))
@@ -226,9 +230,9 @@ def _linear(model: Model, values: Array, lower: Array, upper: Array) -> Array:
     areas = answers[: len(shapes)] @ mix
     upright = mix[0] if np.isinf(lower[model.area]).all() else (areas * np.abs(areas)).sum()
     mix = mix if upright >= 0 else -mix
-    phase = np.arctan2(mix[1], mix[0]) if model.is_complex else 0.0
+    phase = np.arctan2(mix[1], mix[0]) if model.is_complex else turn
     values[model.phase] = phase = np.clip(phase, lower[model.phase][0], upper[model.phase][0])
-    areas = (answers @ [np.cos(phase), np.sin(phase)] / length)[: len(shapes)]
+    areas = (answers @ [np.cos(phase - turn), np.sin(phase - turn)] / length)[: len(shapes)]
     # A line without area would have no derivatives by which to find its peak.
     values[model.area] = np.where(areas < lower[model.area], 1e-3 * np.abs(areas).max(), areas)
     if len(splines):

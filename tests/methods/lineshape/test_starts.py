@@ -57,3 +57,33 @@ def test_no_descent_is_made_twice(monkeypatch):
     bent = nw.Spectrum(X, clean.y + 50 * np.cos((X - 1.2) * 80), frequency_mhz=MHZ)
     assert nw.fit_lineshapes(bent, {"A": "1.2"}).regions.baseline_degree.iloc[0] == 4
     assert len(set(starts)) == len(starts)
+
+
+def mixture(*parts, degrees=0.0):
+    """Add multiplets, each given as its area, couplings, centre and width."""
+    y = 0
+    for area, couplings, centre, width in parts:
+        lines = centre + np.array([0.0] if not couplings else [-0.5, 0.5]) * sum(couplings) / MHZ
+        y = y + area * np.mean([lorentz(X, line, width / 2 / MHZ) for line in lines], axis=0)
+    noise = np.random.default_rng(0).normal(size=(len(X), 2)) @ [1, 1j]
+    return y * np.exp(1j * np.radians(degrees)) + np.abs(y).max() / 3000 * noise
+
+
+@pytest.mark.parametrize("degrees", [-40, -25, 25, 40])
+def test_misphased_real_data_keep_a_weak_peak_in_the_wing_of_a_strong_one(degrees):
+    y = mixture((0.25, [4.3], 1.29, 8), (9, [], 1.2, 8), (0.7, [], 1.192, 8), degrees=degrees)
+    peaks = {"A": "1.293 d 4.3", "B": "1.199", "C": "1.191"}
+    fit = nw.fit_lineshapes(nw.Spectrum(X, y.real, frequency_mhz=MHZ), peaks)
+    assert list(fit.areas) == pytest.approx([0.25, 9, 0.7], rel=0.04)
+
+
+@pytest.mark.parametrize("centre", [1.196, 1.197, 1.203, 1.204])
+def test_a_weak_doublet_around_a_strong_singlet_is_found(centre):
+    y = mixture((7, [], 2.4 - centre, 3), (0.4, [14], centre, 1.5))
+    fit = nw.fit_lineshapes(nw.Spectrum(X, y, frequency_mhz=MHZ), {"A": "1.2", "B": "1.2 d 14"})
+    assert list(fit.areas) == pytest.approx([7, 0.4], rel=0.02)
+
+
+def test_a_line_narrower_than_the_points_is_doubted():
+    fit = nw.fit_lineshapes(multiplet([], width=0.1), {"A": "1.2"})
+    assert "less than the spacing of the points" in " ".join(fit.warnings)
