@@ -71,7 +71,12 @@ def save_rows(path: Path | None, method: str, rows: "Sequence[Row]") -> None:
 
 def by_name(items: Sequence[str]) -> dict[str, str]:
     """Split repeated ``NAME=VALUE`` arguments."""
+    values: dict[str, str] = {}
     for item in items:
-        if "=" not in item:
+        name, mark, value = item.rpartition("=")
+        if not mark:
             raise InputError(f"Write NAME=VALUE, not {item!r}.")
-    return dict(item.rsplit("=", 1) for item in items)
+        if name in values:
+            raise InputError(f"{name} is given twice.")
+        values[name] = value
+    return values

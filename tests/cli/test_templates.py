@@ -42,6 +42,11 @@ def test_a_bad_file_does_not_stop_the_others(command, capsys):
     assert "Fraction of crystal" in printed.out
 
 
+def test_a_value_given_twice_is_refused(command, capsys):
+    assert main(["templates", "mix.csv", *command, "--fix", "ph0=1", "--fix", "ph0=2"]) == 2
+    assert "ph0 is given twice" in capsys.readouterr().err
+
+
 def test_an_analysis_is_only_replaced_on_request(command, tmp_path, capsys):
     (tmp_path / "old.nmrw").write_text("signed")
     assert main(["templates", "mix.csv", *command, "--save", "old.nmrw"]) == 2
