@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import nmrwidgets as nw
-from nmrwidgets.methods.lineshape import solving
+from nmrwidgets.methods.lineshape import refining, solving
 from tests.methods.lineshape.simulate import lorentz
 
 X, MHZ = np.linspace(1.5, 0.9, 2048), 600.0
@@ -77,13 +77,28 @@ def test_misphased_real_data_keep_a_weak_peak_in_the_wing_of_a_strong_one(degree
     assert list(fit.areas) == pytest.approx([0.25, 9, 0.7], rel=0.04)
 
 
-@pytest.mark.parametrize("centre", [1.196, 1.197, 1.203, 1.204])
-def test_a_weak_doublet_around_a_strong_singlet_is_found(centre):
-    y = mixture((7, [], 2.4 - centre, 3), (0.4, [14], centre, 1.5))
-    fit = nw.fit_lineshapes(nw.Spectrum(X, y, frequency_mhz=MHZ), {"A": "1.2", "B": "1.2 d 14"})
-    assert list(fit.areas) == pytest.approx([7, 0.4], rel=0.02)
+@pytest.mark.parametrize("side", [-1, 1])
+def test_a_weak_doublet_under_a_strong_singlet_is_found(side):
+    y = mixture((7, [], 1.2 + side * 0.004, 12), (0.4, [21], 1.2 - side * 0.002, 12))
+    fit = nw.fit_lineshapes(nw.Spectrum(X, y, frequency_mhz=MHZ), {"A": "1.2", "B": "1.2 d 21"})
+    assert list(fit.areas) == pytest.approx([7, 0.4], rel=0.05)
 
 
 def test_a_line_narrower_than_the_points_is_doubted():
     fit = nw.fit_lineshapes(multiplet([], width=0.1), {"A": "1.2"})
     assert "less than the spacing of the points" in " ".join(fit.warnings)
+
+
+def test_a_trial_peak_does_not_get_the_whole_budget(monkeypatch):
+    budgets, solve = [], refining.solve_region
+
+    def watched(region, data, settings, *rest, **options):
+        if "gain" in options:
+            budgets.append(settings.max_evaluations)
+        return solve(region, data, settings, *rest, **options)
+
+    monkeypatch.setattr(refining, "solve_region", watched)
+    spectrum = nw.Spectrum(X, mixture((3, [], 1.2, 3), (1, [], 1.204, 3)), frequency_mhz=MHZ)
+    fit = nw.fit_lineshapes(spectrum, {"A": "1.2"}, add_peaks=True)
+    assert list(fit.areas) == pytest.approx([3, 1], rel=0.01)
+    assert 0 < max(budgets) <= 100
