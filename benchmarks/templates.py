@@ -53,8 +53,14 @@ if __name__ == "__main__":
         fit = nw.fit_templates(spectra[0], spectra[1:], loss=loss)
         value, error = 100 * fit.to_frame().iloc[1, :2]
         print(f"{loss}: {value:.3f} ± {error:.3f} %, loss {fit.loss:.5g}")
-    baseline = best_seconds(partial(sbplx, spectra[0], spectra[1:]), 3)
-    ours = best_seconds(partial(nw.fit_templates, spectra[0], spectra[1:]), 15)
+    rounds = [  # in turns, as the machine's speed drifts
+        (
+            best_seconds(partial(sbplx, spectra[0], spectra[1:]), 1),
+            best_seconds(partial(nw.fit_templates, spectra[0], spectra[1:]), 10),
+        )
+        for _ in range(7)
+    ]
+    baseline, ours = np.min(rounds, axis=0)
     print(f"fit {ours:.3f} s, Sbplx {baseline:.2f} s: {baseline / ours:.1f} × faster")
     for factor in (1, 2, 5, 10):
         filled = [nw.process(spectrum, size=factor * len(spectrum)) for spectrum in spectra]

@@ -17,12 +17,14 @@ def solve(
     max_evaluations: int = 1500,
     tolerance: float = 1e-8,
     rival: float = np.inf,
+    trusting: bool = False,
     progress: Progress = silent,
 ) -> Solution:
     """Descend from ``start`` until a step promises less than ``tolerance`` of the loss.
 
     The L1 loss is minimised by reweighting the squares at each step. A least-squares descent gives
-    up once twice what a step promises would not take it below the loss ``rival``.
+    up once twice what a step promises would not take it below the loss ``rival``. With ``trusting``
+    it stops after a small, undamped step that kept its promise so well that little can be left.
     """
     free = problem.free
     values = problem.feasible(start)
@@ -61,6 +63,10 @@ def solve(
             else:
                 damping = max(damping / 10, _LEAST_DAMPING)
             if trial_loss < loss:
+                kept = (loss - trial_loss - promised) ** 2 < tolerance * loss * promised
+                small = problem.loss == "l2" and promised < 1e-2 * loss and damping < 1e-8
+                if trusting and kept and small:
+                    return Solution(trial, trial_loss, evaluations, converged=True)
                 values, residual, loss = trial, trial_residual, trial_loss
                 break
     return Solution(values, loss, evaluations, converged=loss < np.inf)

@@ -17,6 +17,8 @@ def bounded_step(
     size = len(gradient)
     step = np.zeros(size)
     pinned = np.zeros(size)  # -1 at the lower bound, +1 at the upper one
+    if not balance.any():  # what presses against its bound is likely to stay there
+        pinned += ((upper == 0) & (gradient < 0)) * 1.0 - ((lower == 0) & (gradient > 0))
     tolerance = 1e-12 * np.abs(gradient).max()
     for _ in range(10 * size + 10):
         free = np.flatnonzero(pinned == 0)

@@ -103,7 +103,9 @@ def standard_errors(
         # taken as a Gaussian's, where the fit has leverage.
         typical = np.average(np.abs(residual), weights=(basis**2).sum(axis=0))
         noise = Noise.estimate(np.sign(residual) * typical * np.pi / 2, absorbed)
-    parts = (response @ transformed) ** 2 * noise.variance
+    parts = response @ transformed
+    parts *= parts
+    parts *= noise.variance
     if unit_sum is not None:
         parts[:, 0] = (response @ (basis @ unit_sum)) ** 2 * found
     variance = parts.sum(axis=1)

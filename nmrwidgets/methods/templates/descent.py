@@ -45,7 +45,9 @@ def descend(
 
 
 def _solve(problem: Problem, start: Array, **options: Any) -> Solution:
-    return gauss_newton.solve(problem, start, tolerance=_TOLERANCES[problem.loss], **options)
+    return gauss_newton.solve(
+        problem, start, tolerance=_TOLERANCES[problem.loss], trusting=True, **options
+    )
 
 
 def holding(problem: Problem, values: Array, held: Array) -> Problem:

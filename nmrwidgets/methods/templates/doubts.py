@@ -106,7 +106,10 @@ def about_signal(attempt: Attempt) -> Iterator[str]:
     shape -= shape.mean()
     data = model.mixture(values)
     amount = float(data @ shape / (shape @ shape))
-    if abs(amount) * (shape @ shape) < _SEEN * Noise.estimate(data - amount * shape).along(shape):
+    rest, seen = data - amount * shape, abs(amount) * (shape @ shape)
+    if seen > _SEEN * np.linalg.norm(rest) * np.linalg.norm(shape):
+        return  # however the noise is correlated
+    if seen < _SEEN * Noise.estimate(rest).along(shape):
         yield (
             f"The templates explain hardly anything in {model.inputs.mixture_name}, so the "
             "fractions mean nothing. Check the spectrum, its role, its phase and the range."

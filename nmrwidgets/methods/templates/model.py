@@ -121,21 +121,24 @@ class Model:
         total = _nonzero(mixture.sum())
         scale = values[layout.scale] if self.free_scale else 1.0
 
-        def through_scaling(change: Array) -> Array:
-            return (
-                change if self.free_scale else (change - mixture * (change.sum() / total)) / total
-            )
+        def through_scaling(row: Array, change: Array, factor: float) -> None:
+            if self.free_scale:
+                np.multiply(change, factor, out=row)
+                return
+            np.multiply(mixture, -change.sum() / total, out=row)
+            row += change
+            row *= factor / total
 
         rows = np.empty((len(indices), len(self.grid)))
         for row, index in zip(rows, indices, strict=True):
             if index < layout.count:
-                row[:] = -scale * self.template(values, index)[0]
+                np.multiply(self.template(values, index)[0], -scale, out=row)
             elif index == layout.ph0:
-                row[:] = through_scaling(self.mixture(values, imaginary=True) * -np.radians(1.0))
+                through_scaling(row, self.mixture(values, imaginary=True), -np.radians(1.0))
             elif index == layout.ph1:
-                row[:] = through_scaling(-source(points, imag * self._ramp))
+                through_scaling(row, source(points, imag * self._ramp), -1.0)
             elif index == layout.mixture_shift:
-                row[:] = through_scaling(-source.slope(points, real))
+                through_scaling(row, source.slope(points, real), -1.0)
             elif index == layout.scale:
                 row[:] = -self.combination(values)
             elif index == layout.offset:
@@ -144,7 +147,9 @@ class Model:
                 which = index - layout.template_shifts.start
                 curve, area = self.template(values, which)
                 slope = self.inputs.templates[which].slope(self.grid - values[index])
-                row[:] = (slope - curve * slope.sum()) * (scale * values[which] / _nonzero(area))
+                np.multiply(curve, -slope.sum(), out=row)
+                row += slope
+                row *= scale * values[which] / _nonzero(area)
         return rows
 
 
