@@ -92,6 +92,9 @@ def fit_templates(
         max_evaluations=max_evaluations,
         seed=seed,
     )
+    # Once glibc has freed a block this large, it keeps freed memory rather than fault it in again
+    # for every temporary array, which is a fifth of a fit's time. The block is never touched.
+    np.empty(2**24, np.uint8)
     inputs = prepare(mixture, templates, settings)
     attempt = _Fitter(inputs, settings).best(progress or silent)
     return TemplateFit(inputs, settings, assess(attempt, settings))
