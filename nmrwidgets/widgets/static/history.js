@@ -34,8 +34,10 @@ function render({ model, el }) {
     for (const row of rows) {
       const key = JSON.stringify([row.row, row.time, row.action, row.details]);
       const parts = drawn.get(key) ?? line(row);
-      if (document.activeElement !== parts.comment) parts.comment.value = row.comment;
-      parts.approved.checked = row.approved;
+      // Only news from the kernel touches a control, or a reply would undo an edit on its way there.
+      if (row.comment !== parts.row?.comment) parts.comment.value = row.comment;
+      if (row.approved !== parts.row?.approved) parts.approved.checked = row.approved;
+      parts.row = row;
       parts.element.classList.toggle("nmrw-approved", row.approved);
       next.set(key, parts);
     }
