@@ -116,5 +116,11 @@ def run_in_lab(page, address, notebook):
     """Open a notebook in JupyterLab and run its first cell."""
     page.goto(f"{address}doc/tree/{notebook}?token=test&reset")
     page.locator(".jp-Notebook-ExecutionIndicator[data-status='idle']:visible").wait_for()
-    page.locator(".jp-Cell .cm-content:visible").first.click()
-    page.keyboard.press("Control+Enter")
+    prompt = page.locator(".jp-InputPrompt:visible").first
+    for _ in range(10):  # a page that is still settling can take the focus away
+        page.locator(".jp-Cell .cm-content:visible").first.click()
+        page.keyboard.press("Control+Enter")
+        page.wait_for_timeout(2000)
+        if re.search(r"[*\d]", prompt.inner_text()):
+            return
+    raise AssertionError("JupyterLab did not run the cell")

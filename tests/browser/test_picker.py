@@ -18,7 +18,10 @@ COMPONENTS = """
 import ipywidgets, nmrwidgets as nw
 picker = nw.widgets.FilePicker()
 digest = nw.widgets.DownloadButton(lambda: picker.value[0].files[0].sha256, "digest.txt")
-ipywidgets.VBox([picker, digest])
+swap = ipywidgets.Button(description="Show the panel")
+box = ipywidgets.VBox([picker, digest, swap])
+swap.on_click(lambda _: setattr(box, "children", [nw.TemplatePanel()]))
+box
 """
 
 
@@ -52,13 +55,12 @@ def test_200_mb_in_voila(page, big, tmp_path):
 
 def test_200_mb_and_a_fit_in_jupyterlab(browser, big, tmp_path):
     harness.write_notebook(tmp_path / "parts.ipynb", COMPONENTS)
-    harness.write_notebook(tmp_path / "panel.ipynb", "import nmrwidgets as nw\nnw.TemplatePanel()")
     with harness.jupyterlab(tmp_path) as address, harness.offline_page(browser) as page:
         harness.run_in_lab(page, address, "parts.ipynb")
         upload_and_download(page, big)
         page.get_by_text("Browse the server").click()
-        expect(page.locator(".nmrw-disk")).to_contain_text("panel.ipynb")
-        harness.run_in_lab(page, address, "panel.ipynb")
+        expect(page.locator(".nmrw-disk")).to_contain_text("parts.ipynb")
+        press(page, "Show the panel")
         press(page, "Load example")
         press(page, "Fit")
         expect(answer(page)).to_contain_text(EXAMPLE)
