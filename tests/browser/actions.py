@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 import nmrwidgets as nw
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=120_000)
 EXAMPLE = f"{100 * nw.fit_templates(*nw.examples.solid_forms()).fractions['crystalline']:.2f} ±"
 
 

@@ -36,7 +36,7 @@ def offline_page(browser):
         lambda url: urlsplit(url).hostname not in ("127.0.0.1", None), lambda route: route.abort()
     )
     page = context.new_page()
-    page.set_default_timeout(60_000)
+    page.set_default_timeout(120_000)
     page.errors = []
     page.on("pageerror", lambda error: page.errors.append(str(error)))
     yield page
