@@ -9,7 +9,7 @@ import pandas as pd
 
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.examples.calibration_set import calibration_set
-from nmrwidgets.examples.marking import is_simulated
+from nmrwidgets.examples.marking import is_simulated, without_example
 from nmrwidgets.fitting.progress import Progress
 from nmrwidgets.io.tables.matrix import read_matrix
 from nmrwidgets.io.tables.values import ValueTable, read_values, values_in
@@ -123,7 +123,7 @@ class CalibrationPanel(Panel):
         has_model = self._row.result is not None
         if job.having(proposed, "") and any(role and is_simulated(d) for d, role in proposed):
             # A model of simulated spectra must never predict a real sample by accident.
-            proposed = tuple((d, role) for d, role in proposed if not (role and is_simulated(d)))
+            proposed = without_example(proposed)
             has_model = False
         return roles.assign(proposed, has_model=has_model)
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.spectrum import Spectrum
-from nmrwidgets.examples.marking import is_simulated
+from nmrwidgets.examples.marking import is_simulated, without_example
 from nmrwidgets.examples.multiplets import multiplets
 from nmrwidgets.fitting.progress import Progress
 from nmrwidgets.methods.lineshape import report
@@ -199,7 +199,7 @@ class LineshapePanel(Panel):
 
     def _assign_roles(self, proposed: Inputs) -> Inputs:
         if any(not role for _, role in proposed):  # the example must not join real replicates
-            proposed = tuple((d, role) for d, role in proposed if not (role and is_simulated(d)))
+            proposed = without_example(proposed)
         return tuple((data, role or SAMPLE) for data, role in proposed)
 
     def _carry_over(self, inputs: Inputs) -> Mapping[str, Any]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
-from nmrwidgets.examples.marking import is_simulated
+from nmrwidgets.examples.marking import is_simulated, without_example
 from nmrwidgets.examples.weighed_blend import weighed_blend
 from nmrwidgets.fitting.progress import Progress
 from nmrwidgets.methods.references import study
@@ -173,7 +173,7 @@ class ReferencePanel(Panel):
     def _assign_roles(self, proposed: Inputs) -> Inputs:
         if not all(role for _, role in proposed):
             # Simulated references must never be fitted to a real sample by accident.
-            proposed = tuple((d, role) for d, role in proposed if not (role and is_simulated(d)))
+            proposed = without_example(proposed)
             self._settled &= any(role for _, role in proposed)
         elif dict(proposed).keys() == dict(self._row.inputs).keys():
             self._settled = True

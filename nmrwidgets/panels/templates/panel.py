@@ -8,7 +8,7 @@ import pandas as pd
 from nmrwidgets import examples
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.spectrum import Spectrum
-from nmrwidgets.examples.marking import is_simulated
+from nmrwidgets.examples.marking import is_simulated, without_example
 from nmrwidgets.fitting.progress import Progress
 from nmrwidgets.methods.templates import result as results
 from nmrwidgets.methods.templates.curves import Curves, Preview
@@ -94,7 +94,7 @@ class TemplatePanel(Panel):
         before = self._row.inputs
         if roles.having(proposed, ""):
             # Simulated templates must never be fitted to a real sample by accident.
-            proposed = tuple((d, role) for d, role in proposed if not (role and is_simulated(d)))
+            proposed = without_example(proposed)
             if not any(role for _, role in proposed):
                 self._roles_chosen = False
         elif dict(proposed).keys() == dict(before).keys():
