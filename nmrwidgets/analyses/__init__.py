@@ -1,0 +1,1 @@
+"""Each method behind one interface, and what is built on it: replay, scripts and reports."""

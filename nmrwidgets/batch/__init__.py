@@ -1,0 +1,1 @@
+"""One set of settings applied to many samples."""
