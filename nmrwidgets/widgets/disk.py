@@ -14,7 +14,13 @@ import traitlets
 from nmrwidgets.widgets import assets
 
 DATA_DIR_VARIABLE = "NMRWIDGETS_DATA_DIR"
+_VOILA_VARIABLES = ("VOILA_KERNEL_ID", "VOILA_REQUEST_URL", "VOILA_PREHEAT")
 _MAX_LISTED = 5000
+
+
+def is_served() -> bool:
+    """Return whether this kernel is behind a page of ``nmrwidgets serve`` or of any Voilà."""
+    return any(name in os.environ for name in _VOILA_VARIABLES)
 
 
 def default_root() -> Path | None:
@@ -22,8 +28,7 @@ def default_root() -> Path | None:
     if DATA_DIR_VARIABLE in os.environ:
         folder = os.environ[DATA_DIR_VARIABLE]
         return Path(folder) if folder else None
-    served = any(name in os.environ for name in ("VOILA_KERNEL_ID", "VOILA_REQUEST_URL"))
-    return None if served or "VOILA_PREHEAT" in os.environ else Path.cwd()
+    return None if is_served() else Path.cwd()
 
 
 class DiskBrowser(anywidget.AnyWidget):
