@@ -9,6 +9,10 @@ from typing import TYPE_CHECKING, Any
 from nmrwidgets.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from nmrwidgets.analyses.analysis import Analysis as Analysis
+    from nmrwidgets.analyses.analysis import open_analysis as open_analysis
+    from nmrwidgets.analyses.calibration.job import load_calibration as load_calibration
+    from nmrwidgets.analyses.calibration.job import save_calibration as save_calibration
     from nmrwidgets.core.errors import ChoiceError as ChoiceError
     from nmrwidgets.core.errors import InputError as InputError
     from nmrwidgets.core.provenance import Acquisition as Acquisition
@@ -38,8 +42,6 @@ if TYPE_CHECKING:
     from nmrwidgets.methods.species.separation import SpeciesSeparation as SpeciesSeparation
     from nmrwidgets.methods.templates.fit import fit_templates as fit_templates
     from nmrwidgets.methods.templates.result import TemplateFit as TemplateFit
-    from nmrwidgets.panels.calibration.job import load_calibration as load_calibration
-    from nmrwidgets.panels.calibration.job import save_calibration as save_calibration
     from nmrwidgets.panels.calibration.panel import CalibrationPanel as CalibrationPanel
     from nmrwidgets.panels.lineshape.panel import LineshapePanel as LineshapePanel
     from nmrwidgets.panels.references.panel import ReferencePanel as ReferencePanel
@@ -48,6 +50,8 @@ if TYPE_CHECKING:
     from nmrwidgets.processing.pipeline import process as process
 
 _HOMES = {
+    "Analysis": "analyses.analysis",
+    "open_analysis": "analyses.analysis",
     "ChoiceError": "core.errors",
     "InputError": "core.errors",
     "Acquisition": "core.provenance",
@@ -77,8 +81,8 @@ _HOMES = {
     "SpeciesSeparation": "methods.species.separation",
     "fit_templates": "methods.templates.fit",
     "TemplateFit": "methods.templates.result",
-    "load_calibration": "panels.calibration.job",
-    "save_calibration": "panels.calibration.job",
+    "load_calibration": "analyses.calibration.job",
+    "save_calibration": "analyses.calibration.job",
     "CalibrationPanel": "panels.calibration.panel",
     "LineshapePanel": "panels.lineshape.panel",
     "ReferencePanel": "panels.references.panel",

@@ -63,10 +63,7 @@ def save_rows(path: Path | None, method: str, rows: "Sequence[Row]") -> None:
     from nmrwidgets.records.history import History
 
     if path is not None and rows:
-        history = History(method)
-        for row in rows:
-            history.add(row)
-        analysis_file.save(history, path)
+        analysis_file.save(History.of(method, rows), path)
 
 
 def by_name(items: Sequence[str]) -> dict[str, str]:

@@ -33,10 +33,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from nmrwidgets.analyses.calibration import job
     from nmrwidgets.core.spectrum import describe
     from nmrwidgets.io.tables.values import read_values
     from nmrwidgets.methods.calibration.settings import METHOD, Settings
-    from nmrwidgets.panels.calibration import job
     from nmrwidgets.records.history import Row
 
     _shared.check_output(arguments.save, arguments)

@@ -21,8 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from nmrwidgets.analyses.calibration import job
     from nmrwidgets.core.atomic import write_atomically
-    from nmrwidgets.panels.calibration import job
     from nmrwidgets.records.tables import csv_bytes
 
     _shared.check_output(arguments.output, arguments, ".csv")

@@ -27,11 +27,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from nmrwidgets.analyses.references import state
     from nmrwidgets.methods.references import study
     from nmrwidgets.methods.references.reference import checked
     from nmrwidgets.methods.references.settings import Settings
     from nmrwidgets.methods.references.weighting import weigh
-    from nmrwidgets.panels.references import state
     from nmrwidgets.records.history import Row
 
     _shared.check_output(arguments.save, arguments)

@@ -9,6 +9,7 @@ from nmrwidgets.core import limits
 from nmrwidgets.core.errors import ChoiceError, InputError
 from nmrwidgets.core.limits import check_limit
 from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries, describe
+from nmrwidgets.io import origins
 from nmrwidgets.io.discovery import survey
 from nmrwidgets.io.found import Found, check_source
 from nmrwidgets.io.stacking import share_axis, stack
@@ -34,6 +35,11 @@ def read(
         InputError: The file cannot be read. The message gives the cause.
     """
     target = _checked(path, source)
+    origins.remember(spectrum := _one(target, source, choice), target, source, choice)
+    return spectrum
+
+
+def _one(target: Path, source: str, choice: str | int | None) -> Spectrum:
     with survey([target]) as found:
         candidates = [item for item in found if item.preferred] or found
         if choice is not None and len(found) > 1:
@@ -63,6 +69,11 @@ def read_series(
     of ``read``.
     """
     target = _checked(path, source)
+    origins.remember(series := _series(target, source, choice), target, source, choice)
+    return series
+
+
+def _series(target: Path, source: str, choice: str | int | None) -> SpectrumSeries:
     with survey([target]) as found:
         candidates = [item for item in found if item.for_series] or found
         if choice is not None:

@@ -12,6 +12,8 @@ import ipywidgets
 import pandas as pd
 import traitlets
 
+from nmrwidgets.analyses.analysis import Analysis
+from nmrwidgets.analyses.method import Method
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.text import file_stem
 from nmrwidgets.fitting.progress import Progress
@@ -19,7 +21,7 @@ from nmrwidgets.panels.form import Form
 from nmrwidgets.panels.frame import Frame
 from nmrwidgets.records import analysis_file
 from nmrwidgets.records.history import History, Inputs, Row
-from nmrwidgets.records.tables import csv_bytes, history_frame
+from nmrwidgets.records.tables import csv_bytes
 from nmrwidgets.widgets import assets
 from nmrwidgets.widgets.status import explain
 
@@ -39,8 +41,7 @@ class Panel(ipywidgets.VBox):
 
     result = traitlets.Any(None, read_only=True)
 
-    _method: ClassVar[str]
-    _title: ClassVar[str]
+    _method: ClassVar[Method]
     _roles: ClassVar[tuple[str, ...]]
     _run_label: ClassVar[str] = "Fit"
     _takes_series: ClassVar[bool] = False
@@ -48,8 +49,9 @@ class Panel(ipywidgets.VBox):
     def __init__(self) -> None:
         super().__init__()
         self._lock = threading.RLock()
-        self._history = History(self._method)
+        self._history = History(self._method.name)
         self._saved: list[Row] = []
+        self._path: Path | None = None
         self._drag: tuple[object, Row | None, float] = (None, None, 0.0)
         self._forms: list[Form] = []  # a subclass adds its own
         self._frame = Frame(self)
@@ -63,7 +65,14 @@ class Panel(ipywidgets.VBox):
     @property
     def history(self) -> pd.DataFrame:
         """Every action so far with its settings and result, by row number."""
-        return history_frame(self._history, self._result_columns)
+        return self.analysis.history
+
+    @property
+    def analysis(self) -> Analysis:
+        """The analysis as it stands, for its report, its script, a replay or a batch."""
+        with self._lock:
+            path = self._path if self._history.rows == self._saved else None
+            return Analysis(self._history, path=path, result=self.result)
 
     def run(self, *, wait: bool = True) -> Any:
         """Press the panel's main button. Unless ``wait`` is False, return the result when done.
@@ -78,13 +87,13 @@ class Panel(ipywidgets.VBox):
             self._add(self._next(f"{self._run_label} failed", summary=message), error=message)
 
         def done(result: Any) -> None:
-            record, summary = self._record(result)
+            record, summary = self._method.record(self._row, result)
             self._add(self._next(self._run_label, result=record, summary=summary), result=result)
 
         def work(progress: Progress) -> Any:
             if mistake:
                 raise InputError(mistake)
-            return self._compute(row, progress)
+            return self._method.compute(row, progress)
 
         with self._lock:
             row, status = self._row, self._frame.status
@@ -215,7 +224,7 @@ class Panel(ipywidgets.VBox):
 
     def _read(self, path: Path) -> History:
         history = analysis_file.load(path)
-        if history.method != self._method:
+        if history.method != self._method.name:
             raise InputError(
                 f"{path.name}: it is an analysis for another panel ({history.method})."
             )
@@ -282,21 +291,9 @@ class Panel(ipywidgets.VBox):
         """Return the present settings, as far as they apply to these new inputs."""
         raise NotImplementedError
 
-    def _compute(self, row: Row, progress: Progress) -> Any:
-        """Call the method. This runs in a thread, and must not touch a widget."""
-        raise NotImplementedError
-
-    def _record(self, result: Any) -> tuple[Mapping[str, Any], str]:
-        """Return what JSON stores of a result, and the result in a line."""
-        raise NotImplementedError
-
     def _revive(self, row: Row, record: Mapping[str, Any]) -> Any:
         """Rebuild a result from its record, without computing it again."""
-        raise NotImplementedError
-
-    def _result_columns(self, record: Mapping[str, Any]) -> Mapping[str, Any]:
-        """Spread a record over columns of the history."""
-        raise NotImplementedError
+        return self._method.revive(row, record)
 
     def _show(self, row: Row, result: Any, adjusting: bool) -> None:
         """Draw the controls, plot and answer. ``adjusting`` means that a control was just used."""

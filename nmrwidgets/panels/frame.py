@@ -39,7 +39,7 @@ class Frame:
             series=panel._takes_series,
         )
         self.status = StatusLine(lock=panel._lock)
-        self.heading = assets.row(ipywidgets.HTML(f"<h1>{escape(panel._title)}</h1>"))
+        self.heading = assets.row(ipywidgets.HTML(f"<h1>{escape(panel._method.title)}</h1>"))
         self.answer = Answer()
         self.table = ResultTable()
         self._history = HistoryTable(panel.restore, panel.review)

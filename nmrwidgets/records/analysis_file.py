@@ -5,9 +5,10 @@ import io
 import json
 import os
 import zipfile
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -26,8 +27,26 @@ _INDEX, _CHECKSUM = "analysis.json", "analysis.sha256"
 _ROW_FIELDS = {"action": str, "time": str, "summary": str, "software": dict, "settings": dict}
 
 
-def to_bytes(history: History) -> bytes:
-    """Return the content of the file."""
+def to_bytes(history: History, *, quick: bool = False) -> bytes:
+    """Return the content of the file. ``quick`` neither indents nor compresses it."""
+    index, arrays = _members(history, indent=None if quick else 1)
+    size = sum(map(len, arrays.values()))
+    _check_sizes("The analysis", len(index), size + len(index))  # never write what cannot be read
+    buffer, packing = io.BytesIO(), zipfile.ZIP_STORED if quick else zipfile.ZIP_DEFLATED
+    with zipfile.ZipFile(buffer, "w", packing, compresslevel=1) as archive:
+        archive.writestr(_INDEX, index)
+        archive.writestr(_CHECKSUM, hashlib.sha256(index).hexdigest())
+        for name, content in arrays.items():
+            archive.writestr(f"arrays/{name}", content)
+    return buffer.getvalue()
+
+
+def digest(history: History) -> str:
+    """Return a SHA-256 of all that the file would hold."""
+    return hashlib.sha256(_members(history, indent=None)[0]).hexdigest()
+
+
+def _members(history: History, indent: int | None) -> tuple[bytes, dict[str, bytes]]:
     packer = Packer()
     rows = [
         {name: getattr(row, name) for name in _ROW_FIELDS}
@@ -49,16 +68,8 @@ def to_bytes(history: History) -> bytes:
         "trail": history.trail,
         "undone": history.undone,
     }
-    index = json.dumps(document, indent=1, allow_nan=False, default=_plain).encode()
-    size = sum(map(len, packer.arrays.values()))
-    _check_sizes("The analysis", len(index), size + len(index))  # never write what cannot be read
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr(_INDEX, index)
-        archive.writestr(_CHECKSUM, hashlib.sha256(index).hexdigest())
-        for digest, content in packer.arrays.items():
-            archive.writestr(f"arrays/{digest}", content)
-    return buffer.getvalue()
+    index = json.dumps(document, indent=indent, allow_nan=False, default=_plain)
+    return index.encode(), packer.arrays
 
 
 def save(history: History, path: str | os.PathLike[str]) -> None:
@@ -68,9 +79,17 @@ def save(history: History, path: str | os.PathLike[str]) -> None:
 
 def load(path: str | os.PathLike[str]) -> History:
     """Read the file, or say why it cannot be trusted."""
-    name = Path(path).name
+    return _load(lambda: open(path, "rb"), Path(path).name)
+
+
+def from_bytes(content: bytes, name: str) -> History:
+    """Undo ``to_bytes``. Errors speak of ``name``."""
+    return _load(lambda: io.BytesIO(content), name)
+
+
+def _load(opened: Callable[[], BinaryIO], name: str) -> History:
     try:
-        with open(path, "rb") as file:
+        with opened() as file:
             if file.read(2) != b"PK":
                 raise InputError(f"{name}: this is not an nmrwidgets analysis file.")
             with zipfile.ZipFile(file) as archive:

@@ -1,7 +1,7 @@
 """Every action of an analysis, with undo and redo. Rows are only ever added."""
 
 import platform
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -95,6 +95,18 @@ class History:
     rows: list[Row] = field(default_factory=list)
     trail: list[int] = field(default_factory=list)
     undone: list[int] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, method: str, rows: Iterable[Row]) -> "History":
+        """Return the history of these actions, one after the other."""
+        history = cls(method)
+        for row in rows:
+            history.add(row)
+        return history
+
+    def copy(self) -> "History":
+        """Return a history that later actions leave as it is."""
+        return History(self.method, list(self.rows), list(self.trail), list(self.undone))
 
     def row(self, number: int) -> Row:
         """Return a row by its number."""

@@ -39,7 +39,9 @@ def describe_files(row: Row) -> str:
 
 
 def history_frame(
-    history: History, result_columns: Callable[[Mapping[str, Any]], Mapping[str, Any]]
+    history: History,
+    result_columns: Callable[[Mapping[str, Any]], Mapping[str, Any]],
+    settings: Callable[[Row], Mapping[str, Any]] = lambda row: row.settings,
 ) -> pd.DataFrame:
     """Return a line for each row. ``result_columns`` spreads a result's record over columns."""
     rows = history.rows
@@ -57,7 +59,7 @@ def history_frame(
             for row in rows
         ],
         [{} if row.result is None else dict(result_columns(row.result)) for row in rows],
-        [flatten(row.settings) for row in rows],
+        [flatten(settings(row)) for row in rows],
         [{"nmrwidgets version": row.software.get("nmrwidgets")} for row in rows],
     )
     index = pd.RangeIndex(1, len(rows) + 1, name="row")

@@ -2,8 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from html import escape
+from typing import TYPE_CHECKING
 
 import ipywidgets
+
+if TYPE_CHECKING:
+    from nmrwidgets.analyses.method import Statement
 
 
 class Answer(ipywidgets.HTML):
@@ -26,6 +30,10 @@ class Answer(ipywidgets.HTML):
             f"<div class='nmrw-doubts'>{doubts}</div>"
             f"<p class='nmrw-note'>{escape(caption)}</p></div>"
         )
+
+    def state(self, statement: "Statement") -> None:
+        """Show the three parts of a statement."""
+        self.show(statement.figures, statement.caption, statement.warnings)
 
     def hint(self, title: str, text: str) -> None:
         """Say what to do next."""

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
+from nmrwidgets.io import origins
 from nmrwidgets.io.reading import Found, survey
 
 Data = Spectrum | SpectrumSeries
@@ -73,6 +74,9 @@ def take_in(
         for outcome in made:
             if isinstance(outcome, Refusal) and any(path.name == group for path in spare):
                 outcome = replace(outcome, files=spare)
+            chosen = [path for path in paths if path.name == group]
+            if isinstance(outcome, Data) and upload is None and chosen:
+                origins.remember(outcome, chosen[0].absolute())
             outcomes.append(
                 outcome if isinstance(outcome, Data) else replace(outcome, source=source)
             )

@@ -105,12 +105,12 @@ class TemplateFit:
         return pd.DataFrame(columns, pd.Index(curves.x, name=inputs.unit))
 
     def __repr__(self) -> str:
-        lines = [_title(self), text_table(HEADER, table_rows(self)), *self.notes]
+        lines = [title_of(self), text_table(HEADER, table_rows(self)), *self.notes]
         return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
 
     def _repr_html_(self) -> str:
         return (
-            f"<p><b>{escape(_title(self))}</b></p>{html_table(HEADER, table_rows(self))}"
+            f"<p><b>{escape(title_of(self))}</b></p>{html_table(HEADER, table_rows(self))}"
             + "".join(f"<p><b>Warning:</b> {escape(text)}</p>" for text in self.warnings)
             + "".join(f"<p><small>{escape(text)}</small></p>" for text in self.notes)
         )
@@ -204,7 +204,8 @@ def label_of(parameter: str) -> str:
     return f"{kind.capitalize()} of {name}" if name else words.get(kind, kind.capitalize())
 
 
-def _title(fit: TemplateFit) -> str:
+def title_of(fit: TemplateFit) -> str:
+    """Return what was fitted, and the loss that was reached."""
     loss = f"{fit._settings.loss.upper()} loss {fit.loss:.5g}"
     return f"Template deconvolution of {fit._inputs.mixture_name} ({loss})"
 

@@ -9,10 +9,10 @@ from typing import Any
 
 import ipywidgets
 
+from nmrwidgets.analyses.calibration import job
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.io.tables.values import ValueTable
 from nmrwidgets.methods.calibration.settings import MODELS
-from nmrwidgets.panels.calibration import job
 from nmrwidgets.panels.calibration.views import note
 from nmrwidgets.panels.form import Form, Options, text_field, tick_box
 from nmrwidgets.widgets import assets

@@ -5,22 +5,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
+from nmrwidgets.analyses.calibration import job
+from nmrwidgets.analyses.calibration.adapter import METHOD, with_any_test
+from nmrwidgets.analyses.calibration.job import CALIBRATION, NEW, TEST
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.examples.calibration_set import calibration_set
 from nmrwidgets.examples.marking import is_simulated, without_example
-from nmrwidgets.fitting.progress import Progress
+from nmrwidgets.fitting.progress import silent
 from nmrwidgets.io.tables.matrix import read_matrix
 from nmrwidgets.io.tables.values import ValueTable, read_values, values_in
 from nmrwidgets.methods.calibration.pairing import groups_in_order
-from nmrwidgets.methods.calibration.record import columns_of
 from nmrwidgets.methods.calibration.result import Calibration
-from nmrwidgets.methods.calibration.settings import METHOD
 from nmrwidgets.panels.base import Panel
-from nmrwidgets.panels.calibration import job, roles
+from nmrwidgets.panels.calibration import roles
 from nmrwidgets.panels.calibration.controls import Controls
-from nmrwidgets.panels.calibration.job import CALIBRATION, NEW, TEST
 from nmrwidgets.panels.calibration.stage import Stage
 from nmrwidgets.records.history import Inputs, Row
 from nmrwidgets.records.tables import csv_bytes
@@ -42,7 +40,6 @@ class CalibrationPanel(Panel):
     """
 
     _method = METHOD
-    _title = "Calibration by IRCB"
     _roles = job.ROLES
     _run_label = "Calibrate"
     _takes_series = True
@@ -92,12 +89,6 @@ class CalibrationPanel(Panel):
             ],
         )
         self.add_class("nmrw-calibration")
-
-    @property
-    def history(self) -> pd.DataFrame:
-        """Every action so far with its settings and result, by row number."""
-        frame = super().history
-        return frame.drop(columns=[f"values {role} cells" for role in _EXAMPLE], errors="ignore")
 
     def _example(self) -> Inputs:
         inputs = [
@@ -199,28 +190,18 @@ class CalibrationPanel(Panel):
         """Keep the model when only the spectra to test or to predict have changed."""
         last = self._history.rows[-1] if self._history.rows else None
         if not shown and last and last.result and self.result and job.same_model(last, row):
-            result = self._revive(row, last.result)
-            record, summary = job.record_for(row, result, last.result["models"])
-            row, shown = replace(row, result=record, summary=summary), {"result": result}
+            row, result = METHOD.completed(row, silent, (last, self.result))
+            shown = {"result": result}
             if job.having(row.inputs, NEW) != job.having(last.inputs, NEW):
                 self._stage.view.value = "Predict"
+        if row.result and shown.get("result"):
+            self._revived = row.result["models"], shown["result"]
         super()._add(row, **shown)
-
-    def _compute(self, row: Row, progress: Progress) -> Calibration:
-        return _with_any_test(row, job.compute(row, progress))
-
-    def _record(self, result: Calibration) -> tuple[Mapping[str, Any], str]:
-        record, summary = job.record_for(self._row, result)
-        self._revived = record["models"], replace(result, _test=None)
-        return record, summary
 
     def _revive(self, row: Row, record: Mapping[str, Any]) -> Calibration:
         if self._revived is None or self._revived[0] is not record["models"]:
             self._revived = record["models"], job.revive(row, record)
-        return _with_any_test(row, self._revived[1])
-
-    def _result_columns(self, record: Mapping[str, Any]) -> Mapping[str, Any]:
-        return columns_of(record)
+        return with_any_test(row, self._revived[1])
 
     def _show(self, row: Row, result: Calibration | None, adjusting: bool) -> None:
         counts = {role: job.count_in(row.inputs, role) for role in job.ROLES}
@@ -236,11 +217,3 @@ def _left_behind(table: ValueTable, before: Inputs, after: Inputs, role: str) ->
     names = {data.name for data, _ in after}
     gone = job.count_in(tuple(item for item in before if item[0].name not in names), role)
     return gone > 0 and (gone == len(table) or (gone == 1 and not job.having(after, role)))
-
-
-def _with_any_test(row: Row, calibration: Calibration) -> Calibration:
-    """A faulty test set costs no model. The stage says what is wrong with it."""
-    try:
-        return job.tested(row, calibration)
-    except InputError:
-        return calibration

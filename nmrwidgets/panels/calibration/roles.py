@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from nmrwidgets.analyses.calibration.job import CALIBRATION, NEW, TEST, count_in, having, table_of
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.spectrum import SpectrumSeries
 from nmrwidgets.io.tables.values import ValueTable
-from nmrwidgets.panels.calibration.job import CALIBRATION, NEW, TEST, count_in, having, table_of
 from nmrwidgets.records.history import Inputs
 
 _WORDS = {

@@ -6,16 +6,16 @@ from typing import Any
 import ipywidgets
 import pandas as pd
 
+from nmrwidgets.analyses.calibration import job
+from nmrwidgets.analyses.calibration.adapter import statement_of
 from nmrwidgets.core.errors import InputError
-from nmrwidgets.examples.marking import is_simulated
 from nmrwidgets.methods.calibration.axis import Block
 from nmrwidgets.methods.calibration.inputs import Standards, listed
-from nmrwidgets.methods.calibration.prediction import Prediction, figure
-from nmrwidgets.methods.calibration.record import errors_of
-from nmrwidgets.methods.calibration.result import HELD_OUT, TEST, Calibration
+from nmrwidgets.methods.calibration.prediction import Prediction
+from nmrwidgets.methods.calibration.result import Calibration
 from nmrwidgets.methods.calibration.settings import Settings
 from nmrwidgets.methods.calibration.survey import Survey
-from nmrwidgets.panels.calibration import job, tables
+from nmrwidgets.panels.calibration import tables
 from nmrwidgets.panels.calibration.views import BandPlot, FitView, MapView, PredictView, Style
 from nmrwidgets.panels.frame import Frame
 from nmrwidgets.records.history import Row
@@ -110,25 +110,11 @@ class Stage:
         return _summary(row, standards)
 
     def _show_fitted(self, row: Row, result: Calibration) -> None:
-        warnings = job.warnings_of(row, result)
-        if result._test is None:
-            try:
-                job.tested(row, result)
-            except InputError as error:
-                warnings.insert(0, f"The test set was not used. {error}")
+        statement = statement_of(row, result)
         unknown = job.having(row.inputs, job.NEW) + job.having(row.inputs, job.TEST)
         self._prediction, refusals = job.predicted(result, unknown)
-        self._predict.show(self._prediction, refusals, warnings)
-        figures = {}
-        for name, sets in errors_of(result).items():
-            tested = f" (test {figure(sets[TEST])})" if TEST in sets else ""
-            figures[f"RMSE, {name}{tested}"] = figure(sets[HELD_OUT])
-        simulated = " The data are simulated." * any(map(is_simulated, dict(row.inputs)))
-        self._frame.answer.show(
-            figures,
-            f"Cross-validated RMSE, in the units of the values. {result._caption}{simulated}",
-            warnings,
-        )
+        self._predict.show(self._prediction, refusals, statement.warnings)
+        self._frame.answer.state(statement)
 
     def _turn(self, _: Any = None) -> None:
         if self._quiet:

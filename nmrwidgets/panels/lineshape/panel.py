@@ -8,15 +8,15 @@ import ipywidgets
 import numpy as np
 import pandas as pd
 
+from nmrwidgets.analyses.lineshape import METHOD, samples_in, statement_of
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.spectrum import Spectrum
 from nmrwidgets.examples.marking import is_simulated, without_example
 from nmrwidgets.examples.multiplets import multiplets
-from nmrwidgets.fitting.progress import Progress
 from nmrwidgets.methods.lineshape import report
 from nmrwidgets.methods.lineshape import result as results
 from nmrwidgets.methods.lineshape.apodisation import recorded_kernel
-from nmrwidgets.methods.lineshape.fit import fit_lineshapes, new_peak
+from nmrwidgets.methods.lineshape.fit import new_peak
 from nmrwidgets.methods.lineshape.inputs import as_spectra
 from nmrwidgets.methods.lineshape.picking import Pick, pick_peaks
 from nmrwidgets.methods.lineshape.refining import tall_picks
@@ -55,8 +55,7 @@ class LineshapePanel(Panel):
         **options: The first settings, as keyword arguments of ``fit_lineshapes``.
     """
 
-    _method = results.METHOD
-    _title = "Peak areas by lineshape fitting"
+    _method = METHOD
     _roles = results.ROLES
 
     def __init__(
@@ -131,7 +130,7 @@ class LineshapePanel(Panel):
     # Actions from the page
 
     def _spectrum(self) -> Spectrum | None:
-        samples = _samples(self._row.inputs)
+        samples = samples_in(self._row.inputs)
         return samples[min(self._shown.value or 0, len(samples) - 1)] if samples else None
 
     def _hertz(self, spectrum: Spectrum | None) -> float | None:
@@ -206,21 +205,6 @@ class LineshapePanel(Panel):
         before, after = (any(map(is_simulated, dict(each))) for each in (self._row.inputs, inputs))
         return self._defaults(inputs) if before and not after else self._controls.form.options
 
-    def _compute(self, row: Row, progress: Progress) -> LineshapeFit:
-        if not (samples := _samples(row.inputs)):
-            raise InputError("Load a spectrum, or change a role in the list to sample.")
-        given = samples[0] if len(samples) == 1 else samples
-        return fit_lineshapes(given, **row.settings, progress=progress)
-
-    def _record(self, result: LineshapeFit) -> tuple[Mapping[str, Any], str]:
-        return results.record_of(result), report.summary_of(result)
-
-    def _revive(self, row: Row, record: Mapping[str, Any]) -> LineshapeFit:
-        return results.from_record(_samples(row.inputs), row.settings, record)
-
-    def _result_columns(self, record: Mapping[str, Any]) -> Mapping[str, Any]:
-        return results.columns_of(record)
-
     def _show(self, row: Row, result: LineshapeFit | None, adjusting: bool) -> None:
         self._drawing = True
         try:
@@ -233,7 +217,7 @@ class LineshapePanel(Panel):
             self._plot.markers = tuple(
                 (each["position"], each["name"]) for each in rows if each["position"] is not None
             )
-            samples = _samples(row.inputs)
+            samples = samples_in(row.inputs)
             names = [each.name for each in as_spectra(samples)] if samples else []
             _offer(self._shown, list(zip(names, range(len(names)), strict=True)))
             self._show_plot(result, len(rows))
@@ -262,18 +246,12 @@ class LineshapePanel(Panel):
             for region in outcome.regions
         ]
         _offer(self._zoom, [("everything", ()), *spans])
-        origin = f"The data are {spectrum.acquisition.title}." if is_simulated(spectrum) else ""
-        caption = " ".join(filter(None, [report.subject(fit, index), origin, *fit.notes]))
-        answer.show(report.figures(fit, index), caption, fit.warnings)
+        answer.state(statement_of(fit, index))
         for table, (header, rows) in (
             (self._frame.table, report.peak_table(fit)),
             (self._summary, report.summary_table(fit)),
         ):
             table.value = pd.DataFrame(rows, columns=header)
-
-
-def _samples(inputs: Inputs) -> list[Spectrum]:
-    return [data for data, role in inputs if role == SAMPLE and isinstance(data, Spectrum)]
 
 
 def _offer(menu: Any, options: list[tuple[str, Any]]) -> None:

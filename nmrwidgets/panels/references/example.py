@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from nmrwidgets.analyses.references import state
 from nmrwidgets.core.provenance import Acquisition
 from nmrwidgets.core.spectrum import SpectrumSeries
 from nmrwidgets.examples.marking import SIMULATED
 from nmrwidgets.examples.weighed_blend import blend_recovery, weighed_blend
-from nmrwidgets.panels.references import state
 from nmrwidgets.records.history import Inputs
 
 _SALT = (1.0, 2.5, 5.0, 10.0)  # mol %

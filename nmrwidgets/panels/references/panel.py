@@ -3,16 +3,17 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from nmrwidgets.analyses.references import state
+from nmrwidgets.analyses.references.adapter import METHOD
 from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
 from nmrwidgets.examples.marking import is_simulated, without_example
 from nmrwidgets.examples.weighed_blend import weighed_blend
-from nmrwidgets.fitting.progress import Progress
 from nmrwidgets.methods.references import study
 from nmrwidgets.methods.references.reference import Reference
 from nmrwidgets.methods.references.result import ReferenceFit
 from nmrwidgets.panels.base import Panel
 from nmrwidgets.panels.form import Form, text_field, tick_box
-from nmrwidgets.panels.references import example, state, tables, views
+from nmrwidgets.panels.references import example, tables, views
 from nmrwidgets.panels.references.check_page import Scene
 from nmrwidgets.panels.references.chooser import Chooser
 from nmrwidgets.panels.references.stage import Stage
@@ -41,8 +42,7 @@ class ReferencePanel(Panel):
         **options: The first settings, as keyword arguments of ``fit_references``.
     """
 
-    _method = study.METHOD
-    _title = "Mixture analysis using references"
+    _method = METHOD
     _roles = study.ROLES
     _takes_series = True
 
@@ -185,18 +185,6 @@ class ReferencePanel(Panel):
             settings = state.start((), ())[1]
         earlier = [(row.inputs, row.settings) for row in (*self._history.rows, self._row)]
         return state.carried(earlier, settings, inputs)
-
-    def _compute(self, row: Row, progress: Progress) -> Any:
-        return study.compute(row.inputs, row.settings, progress)
-
-    def _record(self, result: Any) -> tuple[Mapping[str, Any], str]:
-        return study.record_of(result), study.summary_of(result)
-
-    def _revive(self, row: Row, record: Mapping[str, Any]) -> Any:
-        return study.revive(row.inputs, row.settings, record)
-
-    def _result_columns(self, record: Mapping[str, Any]) -> Mapping[str, Any]:
-        return study.columns_of(record)
 
     # Drawing
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nmrwidgets.examples.marking import is_simulated
+from nmrwidgets.analyses.references.adapter import statement_of
 from nmrwidgets.methods.references.outcome import EXTRA, MOVED, SHAPE
 from nmrwidgets.methods.references.reference import distinct_names
-from nmrwidgets.methods.references.result import ReferenceFit, curves_of, quoted
+from nmrwidgets.methods.references.result import ReferenceFit, curves_of
 from nmrwidgets.widgets.answer import Answer
 from nmrwidgets.widgets.plot import SpectrumPlot
 from nmrwidgets.widgets.xy_plot import Axis, Bars, XYPlot
@@ -21,24 +21,12 @@ def show_answer(
     answer: Answer, fits: Sequence[ReferenceFit], names: Sequence[str], shown: int
 ) -> None:
     """Show one mixture's composition, and say if others are doubtful."""
-    fit, outcome = fits[shown], fits[shown]._outcome
-    figures = {
-        name: f"{quoted(outcome, share)} mol %"
-        for name, share in zip(outcome.names, outcome.moles, strict=True)
-    }
-    mixture, warnings = fit._inputs.mixture, list(fit.warnings)
-    title = f" ({mixture.acquisition.title})" if is_simulated(mixture) else ""
+    statement = statement_of(fits[shown], names[shown])
+    warnings = list(statement.warnings)
     doubtful = [name for name, other in zip(names, fits, strict=True) if other.warnings]
     if others := [name for name in doubtful if name != names[shown]]:
         warnings.append(f"Other mixtures have warnings: {', '.join(others[:12])}.")
-    answer.show(
-        figures,
-        " ".join([f"In {names[shown]}{title}.", *fit._notes()]),
-        [
-            text.replace('use shift_tolerance="auto"', "set the shift tolerance to auto")
-            for text in warnings
-        ],
-    )
+    answer.show(statement.figures, statement.caption, warnings)
 
 
 def show_spectra(plot: SpectrumPlot, fit: ReferenceFit, name: str, *, stacked: bool) -> None:

@@ -8,17 +8,15 @@ from typing import Any
 
 import pandas as pd
 
-from nmrwidgets.core.display import with_error
+from nmrwidgets.analyses.species import METHOD, reasons, series_of
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
 from nmrwidgets.examples.diffusion_series import diffusion_series
-from nmrwidgets.examples.marking import is_simulated
-from nmrwidgets.fitting.progress import Progress, silent
+from nmrwidgets.fitting.progress import silent
 from nmrwidgets.io.stacking import share_axis, stack
 from nmrwidgets.methods.species import result as counts
 from nmrwidgets.methods.species import separation
 from nmrwidgets.methods.species.result import SERIES, SpeciesCount
-from nmrwidgets.methods.species.separate import analyse, from_record
 from nmrwidgets.methods.species.settings import Settings
 from nmrwidgets.panels.base import Panel
 from nmrwidgets.panels.species.controls import Controls
@@ -48,8 +46,7 @@ class SpeciesPanel(Panel):
         **options: The first settings, as keyword arguments of ``separate_species``.
     """
 
-    _method = counts.METHOD
-    _title = "Species in a diffusion experiment"
+    _method = METHOD
     _roles = (SERIES,)
     _run_label = "Count"
     _takes_series = True
@@ -96,12 +93,11 @@ class SpeciesPanel(Panel):
             self.run(wait=False)
         else:
             try:
-                result = self._compute(row, silent)
+                row, result = METHOD.completed(row, silent)
             except Exception as error:
                 super()._add(replace(row, summary=explain(error)))
             else:
-                record, summary = self._record(result)
-                super()._add(replace(row, result=record, summary=summary), result=result)
+                super()._add(row, result=result)
 
     def _change(self, action: str, settings: Mapping[str, Any], drag: object) -> None:
         if settings == self._row.settings:  # such as a pulse shape before there is any timing
@@ -139,18 +135,6 @@ class SpeciesPanel(Panel):
         kept = {name: self._row.settings[name] for name in ("cutoff_side", "threshold")}
         return Settings(**kept).options()
 
-    def _compute(self, row: Row, progress: Progress) -> SpeciesCount:
-        return analyse(_series(row), Settings(**row.settings), progress)
-
-    def _record(self, result: SpeciesCount) -> tuple[Mapping[str, Any], str]:
-        return separation.record_of(result), separation.summary_of(result)
-
-    def _revive(self, row: Row, record: Mapping[str, Any]) -> SpeciesCount:
-        return from_record(_series(row), row.settings, record)
-
-    def _result_columns(self, record: Mapping[str, Any]) -> Mapping[str, Any]:
-        return separation.columns_of(record)
-
     def _from_plot(self, change: Any) -> None:
         drawn = [pair for pair in change.new if pair not in change.old]
         if drawn and not self._drawing and self._row.inputs:
@@ -163,7 +147,7 @@ class SpeciesPanel(Panel):
         """Shade what is counted, unless that is everything."""
         ranges, left_out = row.settings["ppm_range"], row.settings["exclude"]
         if row.inputs and left_out and not ranges:
-            ranges = [_series(row).x[[0, -1]].tolist()]
+            ranges = [series_of(row).x[[0, -1]].tolist()]
         for top, bottom in left_out:
             pieces = [((high, max(low, top)), (min(high, bottom), low)) for high, low in ranges]
             ranges = [piece for pair in pieces for piece in pair if piece[0] > piece[1]]
@@ -177,12 +161,12 @@ class SpeciesPanel(Panel):
         self._shown = result
         self._controls.form.show(row.settings)
         self._shade(row)
-        self._views.show(_series(row) if row.inputs else None, result)
+        self._views.show(series_of(row) if row.inputs else None, result)
         separated = isinstance(result, separation.SpeciesSeparation)
         for download in self._downloads:
             download.disabled = not separated
         self._compare()
-        self._tables["Why"].value = result and _frame(_why(result))
+        self._tables["Why"].value = result and _frame(reasons(result))
         self._tables["Peaks"].value = result and _frame(separation.peak_table(result))
         answer = self._frame.answer
         if result is not None:
@@ -195,36 +179,15 @@ class SpeciesPanel(Panel):
             answer.hint("Not counted yet.", "Press Count, unless it is already working.")
 
     def _show_answer(self, result: SpeciesCount, separated: bool) -> None:
-        series, rows = result._inputs.series, separation.species_table(result)[1]
-        label = "species by LHFER" if result.basis == "lhfer" else "species"
-        figures = {"": "Cannot tell"} if result.count is None else {label: str(result.count)}
-        values, errors = result._outcome.coefficients, result._outcome.errors
-        for number, (value, error) in enumerate(zip(values, errors, strict=True)):
-            digits = max(2 - math.floor(math.log10(value / counts.UNIT)), 0)
-            figure = with_error(value / counts.UNIT, error / counts.UNIT, most=digits)
-            unit = f" ({counts.D_UNIT})" * (number == len(rows) - 1)
-            figures[f"D{'₁₂₃₄₅₆'[number]}{unit}"] = figure
-        title = f" ({series.acquisition.title})" if is_simulated(series) else ""
-        caption = " ".join([f"In {result._inputs.name}{title}.", *result.notes])
-        self._frame.answer.show(figures, caption, result.warnings)
-        header = separation.species_table(result)[0]
-        self._frame.table.value = _frame((header, rows) if separated else _why(result))
+        self._frame.answer.state(METHOD.statements(self._row, result)[0])
+        header, rows = separation.species_table(result)
+        self._frame.table.value = _frame((header, rows) if separated else reasons(result))
 
     def _compare(self, _: Any = None) -> None:
         """Run the other methods only while their table is in view: DRAUG takes 100 trials."""
         table = self._tables["Other methods"]
         wanted = self._shown if table.layout.display != "none" else None
         table.value = wanted and _frame(counts.comparison_table(wanted))
-
-
-def _series(row: Row) -> SpectrumSeries:
-    if not row.inputs or not isinstance(series := row.inputs[0][0], SpectrumSeries):
-        raise InputError("Load a diffusion series first.")
-    return series
-
-
-def _why(result: SpeciesCount) -> counts.Table:
-    return counts.evidence_table(result) if result.basis == "decays" else counts.lhfer_table(result)
 
 
 def _frame(table: counts.Table) -> pd.DataFrame:

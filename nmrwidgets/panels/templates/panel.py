@@ -6,13 +6,12 @@ from typing import Any
 import pandas as pd
 
 from nmrwidgets import examples
+from nmrwidgets.analyses.templates import METHOD, cast, having, lacking
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.spectrum import Spectrum
 from nmrwidgets.examples.marking import is_simulated, without_example
-from nmrwidgets.fitting.progress import Progress
 from nmrwidgets.methods.templates import result as results
 from nmrwidgets.methods.templates.curves import Curves, Preview
-from nmrwidgets.methods.templates.fit import fit_templates
 from nmrwidgets.methods.templates.inputs import prepare, template_names
 from nmrwidgets.methods.templates.result import TemplateFit
 from nmrwidgets.methods.templates.roles import MIXTURE, ROLES, TEMPLATE
@@ -48,8 +47,7 @@ class TemplatePanel(Panel):
         **options: The first settings, as keyword arguments of ``fit_templates``.
     """
 
-    _method = results.METHOD
-    _title = "Solid forms by template deconvolution"
+    _method = METHOD
     _roles = ROLES
 
     def __init__(
@@ -92,7 +90,7 @@ class TemplatePanel(Panel):
 
     def _assign_roles(self, proposed: Inputs) -> Inputs:
         before = self._row.inputs
-        if roles.having(proposed, ""):
+        if having(proposed, ""):
             # Simulated templates must never be fitted to a real sample by accident.
             proposed = without_example(proposed)
             if not any(role for _, role in proposed):
@@ -106,25 +104,13 @@ class TemplatePanel(Panel):
             map(is_simulated, dict(inputs))
         ):
             return self._defaults(inputs)
-        names = template_names(roles.having(inputs, TEMPLATE))
+        names = template_names(having(inputs, TEMPLATE))
         return edits.for_spectra(self._row.settings, names)
-
-    def _compute(self, row: Row, progress: Progress) -> TemplateFit:
-        return fit_templates(*roles.cast(row.inputs), **row.settings, progress=progress)
-
-    def _record(self, result: TemplateFit) -> tuple[Mapping[str, Any], str]:
-        return results.record_of(result), results.summary_of(result)
-
-    def _revive(self, row: Row, record: Mapping[str, Any]) -> TemplateFit:
-        return results.from_record(*roles.cast(row.inputs), row.settings, record)
-
-    def _result_columns(self, record: Mapping[str, Any]) -> Mapping[str, Any]:
-        return results.columns_of(record)
 
     def _edited(self, action: str, options: Mapping[str, Any], drag: object) -> None:
         old, new = self._row.settings["pivot"], options["pivot"]
-        if old != new and not roles.lacking(self._row.inputs):
-            options = edits.about_pivot(options, roles.cast(self._row.inputs)[0], old)
+        if old != new and not lacking(self._row.inputs):
+            options = edits.about_pivot(options, cast(self._row.inputs)[0], old)
         self._adjust(action, options, drag)
 
     def _from_plot(self, change: Any) -> None:
@@ -146,18 +132,15 @@ class TemplatePanel(Panel):
 
     def _show_fitted(self, row: Row, fit: TemplateFit) -> None:
         self._roles_chosen = True
-        mixture = roles.cast(row.inputs)[0]
         self._show_curves(row, results.fitted_curves(fit, whole_axis=True), fit.pivot, steady=False)
-        title = f" ({mixture.acquisition.title})" if is_simulated(mixture) else ""
-        caption = " ".join([f"In {mixture.name or 'the mixture'}{title}.", *fit.notes])
-        self._frame.answer.show(results.percentages(fit), caption, fit.warnings)
+        self._frame.answer.state(METHOD.statements(row, fit)[0])
         self._frame.table.value = pd.DataFrame(
             results.table_rows(fit), columns=list(results.HEADER)
         )
 
     def _show_unfitted(self, row: Row, adjusting: bool) -> None:
         answer = self._frame.answer
-        if missing := roles.lacking(row.inputs):
+        if missing := lacking(row.inputs):
             self._show_as_loaded(row)
             answer.hint("How much of each solid form?", missing if row.inputs else _WELCOME)
             return
@@ -165,7 +148,7 @@ class TemplatePanel(Panel):
         key = (row.inputs, settings.zero_fill, row.settings["line_broadening"])
         try:
             if self._preview is None or self._preview[0] != key:
-                self._preview = key, Preview(prepare(*roles.cast(row.inputs), settings))
+                self._preview = key, Preview(prepare(*cast(row.inputs), settings))
             preview = self._preview[1]
             curves = preview.curves(settings)
         except InputError:
@@ -181,10 +164,10 @@ class TemplatePanel(Panel):
 
     def _show_as_loaded(self, row: Row) -> None:
         self._plot.pivot = None
-        self._plot.show(*roles.having(row.inputs, MIXTURE), *roles.having(row.inputs, TEMPLATE))
+        self._plot.show(*having(row.inputs, MIXTURE), *having(row.inputs, TEMPLATE))
 
     def _show_curves(self, row: Row, curves: Curves, pivot: float, *, steady: bool) -> None:
-        mixture, templates = roles.cast(row.inputs)
+        mixture, templates = cast(row.inputs)
         names = template_names(templates)
         traces = {
             mixture.name
@@ -204,9 +187,9 @@ class TemplatePanel(Panel):
 
 
 def _shape(inputs: Inputs) -> Shape:
-    if roles.lacking(inputs):
+    if lacking(inputs):
         return Shape()
-    mixture, templates = roles.cast(inputs)
+    mixture, templates = cast(inputs)
     span = float(mixture.x[0] - mixture.x[-1])
     limit = min(2.0, span / 4) if mixture.unit == "ppm" else span / 50
     return Shape(template_names(templates), mixture.is_complex, mixture.unit, float(f"{limit:.0e}"))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from nmrwidgets.core.errors import InputError
+from nmrwidgets.analyses.templates import having
 from nmrwidgets.core.spectrum import Spectrum
 from nmrwidgets.methods.templates.inputs import as_spectrum, as_templates
 from nmrwidgets.methods.templates.roles import (
@@ -26,28 +26,6 @@ def inputs_of(
     for spectrum, role in given + [(item, TEMPLATE) for item in as_templates(templates)]:
         roles[replace(spectrum) if spectrum in roles else spectrum] = role  # one row for each
     return tuple(roles.items())
-
-
-def having(inputs: Inputs, role: str) -> list[Spectrum]:
-    """Return the spectra in a role."""
-    return [data for data, given in inputs if given == role and isinstance(data, Spectrum)]
-
-
-def cast(inputs: Inputs) -> tuple[Spectrum, list[Spectrum]]:
-    """Return the mixture and the templates, or say what is still missing."""
-    if missing := lacking(inputs):
-        raise InputError(missing)
-    return having(inputs, MIXTURE)[0], having(inputs, TEMPLATE)
-
-
-def lacking(inputs: Inputs) -> str:
-    """Say what has to be loaded before a fit, if anything."""
-    templates = len(having(inputs, TEMPLATE))
-    needs = [
-        *([] if having(inputs, MIXTURE) else ["the mixture"]),
-        *(["at least two templates"], ["a second template"], [])[min(templates, 2)],
-    ]
-    return f"Load {' and '.join(needs)}, or change a role in the list." if needs else ""
 
 
 def assign(before: Inputs, proposed: Inputs, *, settled: bool) -> Inputs:

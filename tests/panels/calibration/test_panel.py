@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 import nmrwidgets as nw
+from nmrwidgets.analyses.calibration import job
 from nmrwidgets.examples.calibration_set import calibration_set
 from nmrwidgets.methods.calibration.fit import calibrate
-from nmrwidgets.panels.calibration import job
 from nmrwidgets.records import analysis_file
 from tests.panels.calibration.files import write_set
 

@@ -1,0 +1,1 @@
+"""Calibration by IRCB, as rows of a history."""

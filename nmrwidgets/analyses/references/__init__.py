@@ -1,0 +1,1 @@
+"""Mixture analysis using references, as rows of a history."""
