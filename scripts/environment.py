@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -10,7 +11,22 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
-PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+WORKERS = (f"--numprocesses={min(4, os.cpu_count() or 1)}", "--dist=loadfile")
+
+
+def python_in(venv: Path) -> Path:
+    """Return the interpreter of a virtual environment."""
+    return venv / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+PYTHON = python_in(VENV)
+
+
+def find_uv() -> str:
+    """Return uv, from .venv or from the path."""
+    uv = shutil.which("uv", path=PYTHON.parent) or shutil.which("uv")
+    return uv or sys.exit("This needs uv. Install it with: pip install uv")
 
 
 def call(*command: object, **options: object) -> int:

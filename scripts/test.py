@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 
-from environment import PYTHON, ROOT, call, set_up
+from environment import ONE_THREAD, PYTHON, ROOT, WORKERS, call, set_up
 
 LAUNCH = "from tests.browser.harness import chromium\nwith chromium(): pass"
 SYSTEM_PACKAGES = {
@@ -45,7 +45,5 @@ if __name__ == "__main__":
     if not chromium_starts():
         install_chromium()
     # The tests run side by side, so each keeps to one thread.
-    threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-    workers = f"--numprocesses={min(4, os.cpu_count() or 1)}"
-    command = (PYTHON, "-m", "pytest", "-q", workers, "--dist=loadfile", *sys.argv[1:])
-    sys.exit(call(*command, cwd=ROOT, env=os.environ | threads))
+    command = (PYTHON, "-m", "pytest", "-q", *WORKERS, *sys.argv[1:])
+    sys.exit(call(*command, cwd=ROOT, env=os.environ | ONE_THREAD))
