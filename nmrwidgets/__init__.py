@@ -47,6 +47,7 @@ if TYPE_CHECKING:
     from nmrwidgets.panels.references.panel import ReferencePanel as ReferencePanel
     from nmrwidgets.panels.species.panel import SpeciesPanel as SpeciesPanel
     from nmrwidgets.panels.templates.panel import TemplatePanel as TemplatePanel
+    from nmrwidgets.panels.workbench.workbench import Workbench as Workbench
     from nmrwidgets.processing.pipeline import process as process
 
 _HOMES = {
@@ -88,6 +89,7 @@ _HOMES = {
     "ReferencePanel": "panels.references.panel",
     "SpeciesPanel": "panels.species.panel",
     "TemplatePanel": "panels.templates.panel",
+    "Workbench": "panels.workbench.workbench",
     "process": "processing.pipeline",
 }
 _SUBPACKAGES = ("examples", "widgets")

@@ -37,7 +37,7 @@ def open_analysis(path: str | os.PathLike[str], *, row: int | None = None) -> "A
     """
     history = analysis_file.load(path)
     try:
-        return Analysis(history, row=row, path=Path(os.path.abspath(path)))
+        return Analysis(history, _row=row, _path=Path(os.path.abspath(path)))
     except InputError as error:
         raise InputError(f"{Path(path).name}: {error}") from None
 
@@ -53,15 +53,15 @@ class Analysis:
         _history: History,
         /,
         *,
-        row: int | None = None,
-        path: Path | None = None,
-        result: Any = None,
+        _row: int | None = None,
+        _path: Path | None = None,
+        _result: Any = None,
     ) -> None:
-        self._history, self._path = _history.copy(), path
+        self._history, self._path = _history.copy(), _path
         self._method = method_named(_history.method)
-        self._number = len(_history.rows) if row is None else row
+        self._number = len(_history.rows) if _row is None else _row
         self._row: Row = _history.row(self._number)
-        self._known = result
+        self._known = _result
 
     @property
     def method(self) -> str:
@@ -75,7 +75,7 @@ class Analysis:
 
     def at(self, row: int) -> "Analysis":
         """Return the same analysis, seen from another row."""
-        return Analysis(self._history, row=row, path=self._path)
+        return Analysis(self._history, _row=row, _path=self._path)
 
     @property
     def inputs(self) -> dict[str, Any]:
@@ -205,4 +205,4 @@ class Analysis:
 
     def _written(self, script: Script) -> str:
         self._method.write_script(self._row, self.result, script)
-        return script.text()
+        return script.text(self._row.summary)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
@@ -16,7 +15,7 @@ import jinja2
 from nmrwidgets.core.spectrum import describe
 from nmrwidgets.core.version import __version__
 from nmrwidgets.examples.marking import is_simulated
-from nmrwidgets.records.charts import Chart, picture
+from nmrwidgets.records.charts import data_address
 from nmrwidgets.records.history import Row, now
 from nmrwidgets.records.stored_spectra import Data, Packer
 
@@ -60,7 +59,7 @@ def report(analysis: Analysis) -> str:
         simulated=any(is_simulated(data) for data, _ in row.inputs),
         statements=[] if result is None else analysis._statements(),
         tables=[] if result is None else method.tables(row, result),
-        charts=[(chart.title, _image(chart)) for chart in charts[:_MOST_CHARTS]],
+        charts=[(chart.title, data_address(chart)) for chart in charts[:_MOST_CHARTS]],
         undrawn=len(charts[_MOST_CHARTS:]),
         settings=list(_settings(method.settings(row))),
         inputs=[_input(data, role) for data, role in row.inputs],
@@ -76,10 +75,6 @@ def _approval(row: Row) -> str:
     for review in row.reviews:
         since = (since or review.time) if review.approved else ""
     return since
-
-
-def _image(chart: Chart) -> str:
-    return "data:image/svg+xml;base64," + base64.b64encode(picture([chart])).decode()
 
 
 def _when(time: str) -> str:

@@ -100,7 +100,7 @@ class Routine:
         row, result = self.method.completed(row, progress, known)
         if refusal := self.method.refusal(row, result):
             raise InputError(refusal)
-        return Analysis(History.of(self.method.name, [row]), result=result)
+        return Analysis(History.of(self.method.name, [row]), _result=result)
 
 
 def _recipes(data: Data) -> list[dict[str, Any]]:

@@ -50,10 +50,11 @@ class Script:
             opening = self.call("nw.open_analysis", self.literal(stored[0]), row=stored[1])
             self.assign("inputs", f"{opening}.inputs")
 
-    def text(self) -> str:
-        """Return the whole script."""
+    def text(self, expected: str) -> str:
+        """Return the whole script, with the result that it should give."""
         heading = f"# Written by nmrwidgets {__version__}"
-        return "\n".join([heading, *self._imports, "", *self._lines, self.ending, ""])
+        note = f"# Should give {expected!r}"  # last: a comment at the top could set the encoding
+        return "\n".join([heading, *self._imports, "", *self._lines, self.ending, note, ""])
 
     def assign(self, name: str, expression: str) -> None:
         """Add a line."""

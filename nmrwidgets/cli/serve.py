@@ -14,7 +14,7 @@ from pathlib import Path
 
 from nmrwidgets.core.errors import InputError
 
-_PAGE = "from nmrwidgets.panels.page import page\n\npage()"
+_PAGE = "import nmrwidgets as nw\n\nnw.Workbench()"
 _KERNEL = "nmrwidgets"
 _KERNEL_FLAGS = ("--HistoryManager.enabled=False", "--IPKernelApp.log_level=ERROR")
 _DEFAULT_PORT = 8866

@@ -19,9 +19,9 @@ from nmrwidgets.core.text import file_stem
 from nmrwidgets.fitting.progress import Progress
 from nmrwidgets.panels.form import Form
 from nmrwidgets.panels.frame import Frame
-from nmrwidgets.records import analysis_file
+from nmrwidgets.panels.store import Store
+from nmrwidgets.records.analysis_file import SUFFIX
 from nmrwidgets.records.history import History, Inputs, Row
-from nmrwidgets.records.tables import csv_bytes
 from nmrwidgets.widgets import assets
 from nmrwidgets.widgets.status import explain
 
@@ -50,17 +50,16 @@ class Panel(ipywidgets.VBox):
         super().__init__()
         self._lock = threading.RLock()
         self._history = History(self._method.name)
-        self._saved: list[Row] = []
-        self._path: Path | None = None
         self._drag: tuple[object, Row | None, float] = (None, None, 0.0)
         self._forms: list[Form] = []  # a subclass adds its own
+        self._store = Store(self)
         self._frame = Frame(self)
 
     def _lay_out(self, inputs: Inputs, settings: Mapping[str, Any], /, **parts: Any) -> None:
         """Finish construction: place the subclass's ``parts`` and record the first row."""
         assets.styled(self, "nmrw-panel", self._frame.assemble(**parts))
         self._add(Row(action="Start", inputs=inputs, settings=settings))
-        self._mark_saved()
+        self._store.mark_saved()
 
     @property
     def history(self) -> pd.DataFrame:
@@ -71,8 +70,7 @@ class Panel(ipywidgets.VBox):
     def analysis(self) -> Analysis:
         """The analysis as it stands, for its report, its script, a replay or a batch."""
         with self._lock:
-            path = self._path if self._history.rows == self._saved else None
-            return Analysis(self._history, path=path, result=self.result)
+            return Analysis(self._history, _path=self._store.path, _result=self.result)
 
     def run(self, *, wait: bool = True) -> Any:
         """Press the panel's main button. Unless ``wait`` is False, return the result when done.
@@ -149,13 +147,11 @@ class Panel(ipywidgets.VBox):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the spectra, settings and whole history to an analysis file (``.nmrw``)."""
-        with self._lock:
-            analysis_file.save(self._history, path)
-            self._mark_saved()
+        self._store.save(Path(path))
 
     def load(self, path: str | os.PathLike[str]) -> None:
         """Resume from an analysis file, in place of the present analysis."""
-        self._resume(self._read(Path(path)))
+        self._store.load(Path(path))
 
     # Actions from the page
 
@@ -204,50 +200,19 @@ class Panel(ipywidgets.VBox):
 
     def _intercept(self, path: Path) -> bool:
         """Deal with a chosen file that is no spectrum, and return whether this was one."""
-        if path.suffix.lower() != analysis_file.SUFFIX:
-            return False
-        self._offer(path)
-        return True
-
-    def _offer(self, path: Path) -> None:
-        """Open a chosen analysis file, asking first if work would be lost."""
+        if path.suffix.lower() == SUFFIX:
+            self._store.offer(path)
+            return True
         try:
-            history = self._read(path)
+            return self._open(path)
         except InputError as error:
             self._frame.tell(str(error))
-            return
-        if self._history.rows == self._saved:
-            self._resume(history)
-        else:
-            question = f"Opening {path.name} replaces this analysis, which has unsaved changes."
-            self._frame.ask(question, "Open anyway", lambda: self._resume(history))
+            return True
 
-    def _read(self, path: Path) -> History:
-        history = analysis_file.load(path)
-        if history.method != self._method.name:
-            raise InputError(
-                f"{path.name}: it is an analysis for another panel ({history.method})."
-            )
-        return history
-
-    def _resume(self, history: History) -> None:
+    def _take_over(self, measured: Analysis) -> None:
+        """Show a result from elsewhere, such as a batch, as a new row."""
         with self._acting():
-            self._history, self._saved = history, list(history.rows)
-            self._frame.picker.clear()
-            self._draw()
-
-    def _mark_saved(self) -> None:
-        self._saved = list(self._history.rows)
-        self._frame.show_history(self._history)
-
-    def _analysis_bytes(self) -> bytes:
-        with self._lock:
-            content = analysis_file.to_bytes(self._history)
-            self._mark_saved()
-            return content
-
-    def _history_bytes(self) -> bytes:
-        return csv_bytes(self.history)
+            self._add(measured._row, result=measured.result)
 
     def _file_name(self, ending: str) -> Callable[[], str]:
         """Name downloads after the spectrum in the first role."""
@@ -290,6 +255,10 @@ class Panel(ipywidgets.VBox):
     def _carry_over(self, inputs: Inputs) -> Mapping[str, Any]:
         """Return the present settings, as far as they apply to these new inputs."""
         raise NotImplementedError
+
+    def _open(self, path: Path) -> bool:
+        """Apply another program's file of settings, and return whether this was one."""
+        return False
 
     def _revive(self, row: Row, record: Mapping[str, Any]) -> Any:
         """Rebuild a result from its record, without computing it again."""

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from html import escape
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-import ipywidgets
-
-from nmrwidgets.records.analysis_file import SUFFIX
+from nmrwidgets.panels.toolbar import Toolbar
 from nmrwidgets.records.history import History
+from nmrwidgets.records.tables import csv_bytes
 from nmrwidgets.widgets import assets
-from nmrwidgets.widgets.answer import Answer, error_html
+from nmrwidgets.widgets.answer import Answer
 from nmrwidgets.widgets.download import DownloadButton
 from nmrwidgets.widgets.history import HistoryTable
 from nmrwidgets.widgets.leave_guard import LeaveGuard
+from nmrwidgets.widgets.notice import Notice
 from nmrwidgets.widgets.role_picker import RolePicker
 from nmrwidgets.widgets.status import StatusLine
 from nmrwidgets.widgets.table import ResultTable
 from nmrwidgets.widgets.toggle import ModeToggle
-from nmrwidgets.widgets.upload import Upload
 
 if TYPE_CHECKING:
     from nmrwidgets.panels.base import Panel
@@ -39,20 +37,14 @@ class Frame:
             series=panel._takes_series,
         )
         self.status = StatusLine(lock=panel._lock)
-        self.heading = assets.row(ipywidgets.HTML(f"<h1>{escape(panel._method.title)}</h1>"))
         self.answer = Answer()
         self.table = ResultTable()
         self._history = HistoryTable(panel.restore, panel.review)
-        self._undo = assets.button("Undo", panel.undo)
-        self._redo = assets.button("Redo", panel.redo)
         self._run = assets.button(panel._run_label, self._start, button_style="primary")
         self._guard = LeaveGuard()
-        self._notice = ipywidgets.HTML()
-        self._confirmed: Callable[[], None] | None = None
-        self._yes = assets.button("", lambda: self._close_notice(self._confirmed))
-        dismiss = assets.button("Dismiss", self._close_notice)
-        self._notice_bar = assets.row(self._notice, self._yes, dismiss).add_class("nmrw-confirm")
-        self._close_notice()
+        self.notice = Notice()
+        self.toolbar = Toolbar(panel, lambda on: self._turn(to_batch=on))
+        self._batch: Any = None
 
     def assemble(
         self,
@@ -75,20 +67,6 @@ class Frame:
             other_downloads: Buttons that are always on.
         """
         panel, self._result_downloads = self._panel, result_downloads
-        toolbar = assets.row(
-            self.heading,
-            assets.button("Load example", panel.load_example, "Load simulated spectra"),
-            self._undo,
-            self._redo,
-            assets.button("Reset", panel.reset, "Return every setting to its default"),
-            Upload(
-                lambda batch: panel._offer(batch.paths()[0]), label="Open analysis…", accept=SUFFIX
-            ),
-            DownloadButton(
-                panel._analysis_bytes, panel._file_name(SUFFIX), description="Save analysis"
-            ),
-            css_class="nmrw-toolbar",
-        )
         pages = {"Results": self.table, **pages, "History": self._history}
         tabs = self.tabs = ModeToggle(list(pages))
 
@@ -99,7 +77,9 @@ class Frame:
         tabs.observe(turn, "value")
         turn()
         log = DownloadButton(
-            panel._history_bytes, panel._file_name("-history.csv"), description="History CSV"
+            lambda: csv_bytes(panel.history),
+            panel._file_name("-history.csv"),
+            description="History CSV",
         )
         drawer = self.drawer = assets.column(
             assets.row(tabs, *result_downloads, log, *other_downloads),
@@ -107,13 +87,13 @@ class Frame:
             css_class="nmrw-drawer",
         )
         run = assets.row(self._run, self.status).add_class("nmrw-run")
-        body = assets.row(
+        self._body = assets.row(
             assets.column(self.picker, *modes, run, *settings, css_class="nmrw-settings"),
             self._desk,
             assets.column(self.answer, plot, drawer, css_class="nmrw-stage"),
             css_class="nmrw-body",
         )
-        return [toolbar, self._notice_bar, body, self._guard]
+        return [self.toolbar.box, panel._store.keeper, self.notice, self._body, self._guard]
 
     def _start(self) -> None:
         if self.picker.editing:
@@ -124,7 +104,8 @@ class Frame:
     def show(self, history: History, *, has_result: bool) -> None:
         """Bring the shared parts in line with the last row."""
         self.picker.show(history.rows[-1].inputs)
-        self._undo.disabled, self._redo.disabled = len(history.trail) < 2, not history.undone
+        self.toolbar.show(history, has_result=has_result)
+        self._turn(to_batch=False)
         for download in self._result_downloads:
             download.disabled = not has_result
         if not has_result:
@@ -132,25 +113,27 @@ class Frame:
         self.show_history(history)
 
     def show_history(self, history: History) -> None:
-        """Update the table of actions."""
+        """Update the table of actions, and keep what is not saved for recovery."""
+        store = self._panel._store
+        store.keep()
         self._history.show(history)
-        self._guard.unsaved = history.rows != self._panel._saved
+        self._guard.unsaved = store.unsaved
 
     def tell(self, error: str) -> None:
         """Show an error under the toolbar, leaving the answer as it is."""
-        self._open_notice(error_html(error), None)
+        self.notice.tell(error)
 
-    def ask(self, question: str, label: str, confirmed: Callable[[], None]) -> None:
-        """Ask under the toolbar before doing something that loses work."""
-        self._yes.description = self._yes.tooltip = label
-        self._open_notice(f"<p class='nmrw-warning' role='alert'>{escape(question)}</p>", confirmed)
+    def _turn(self, *, to_batch: bool) -> None:
+        """Show the batch in place of the body, or the body again."""
+        if to_batch and self._batch is None:
+            from nmrwidgets.panels.batch.view import BatchView
 
-    def _open_notice(self, html: str, confirmed: Callable[[], None] | None) -> None:
-        self._notice.value, self._confirmed = html, confirmed
-        assets.set_visible(self._yes, confirmed)
-        assets.set_visible(self._notice_bar, html)
-
-    def _close_notice(self, then: Callable[[], None] | None = None) -> None:
-        self._open_notice("", None)
-        if then:
-            then()
+            panel = self._panel
+            self._batch = BatchView(lambda: panel.analysis, panel._take_over)
+            panel.children = [*panel.children, self._batch]
+        if self._batch is not None:
+            if to_batch:
+                self._batch.refresh()
+            assets.set_visible(self._batch, to_batch)
+            assets.set_visible(self._body, not to_batch)
+            self.toolbar.show_batch(to_batch)

@@ -1,5 +1,6 @@
 """Plots for paper: described by plain data, and drawn by Matplotlib without a screen."""
 
+import base64
 import io
 import threading
 import warnings
@@ -93,6 +94,11 @@ def picture(charts: Sequence[Chart], kind: str = "svg", *, titled: bool = False)
         blank = {"svg": dict.fromkeys(("Date", "Creator", "Format", "Type"))}.get(kind)
         figure.savefig(content := io.BytesIO(), format=kind, dpi=200, metadata=blank)
     return content.getvalue()
+
+
+def data_address(chart: Chart) -> str:
+    """Return a chart as the ``src`` of an image, in which no text can act as markup."""
+    return "data:image/svg+xml;base64," + base64.b64encode(picture([chart])).decode()
 
 
 def _draw(figure: Any, cell: Any, chart: Chart, titled: bool) -> None:

@@ -1,13 +1,22 @@
 """The file picker as a panel uses it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from nmrwidgets.core.spectrum import Spectrum
-from nmrwidgets.widgets.intake import Data, Outcome
+from nmrwidgets.core.spectrum import Spectrum, describe
+from nmrwidgets.widgets.intake import Data, Option, Outcome, Question
 from nmrwidgets.widgets.picker import FilePicker
 from nmrwidgets.widgets.upload import Batch
+
+
+@dataclass(frozen=True)
+class _Given:
+    data: Data
+
+    def __call__(self) -> Data:
+        return self.data
 
 
 class RolePicker(FilePicker):
@@ -35,12 +44,29 @@ class RolePicker(FilePicker):
         self._listing.roles = list(roles)
         self._propose, self._intercept, self._editor_area = propose, intercept, editor_area
         self._roles: dict[Data, str] = {}
+        self._elsewhere: Sequence[Data] = ()
+        self._shelf: Question | None = None
         self.observe(self._changed, "value")
 
     def show(self, inputs: Sequence[tuple[Data, str]]) -> None:
         """List these data in these roles."""
         self._roles = dict(inputs)
         self.value = tuple(data for data, _ in inputs)
+        self.offer(self._elsewhere)
+
+    def offer(self, elsewhere: Sequence[Data]) -> None:
+        """Offer data that other panels have, as far as they are not loaded here."""
+        self._elsewhere = elsewhere
+        options = tuple(
+            Option(f"{data.name or 'unnamed'} ({describe(data)})", _Given(data))
+            for data in elsewhere
+            if data not in self.value
+        )
+        if self._shelf not in self._notices or options != self._shelf.options:  # type: ignore[union-attr]
+            self._notices = [item for item in self._notices if item is not self._shelf]
+            text = f"{len(options)} can be used here too."
+            self._shelf = Question("Loaded in other panels", text, options, folded=bool(self.value))
+            self._notices += [self._shelf] * bool(options)
         self._render()
 
     def clear(self) -> None:
@@ -67,6 +93,8 @@ class RolePicker(FilePicker):
         return super()._row_of(data) | {"role": self._roles.get(data, "")}
 
     def _act(self, item: Outcome, request: dict[str, Any]) -> None:
+        if item is self._shelf and request["step"] == "remove":
+            self._elsewhere = ()
         if request["step"] != "role":
             super()._act(item, request)
         elif isinstance(item, Data) and request["role"] in self._listing.roles:

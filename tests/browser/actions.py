@@ -11,11 +11,9 @@ EXAMPLE = f"{100 * nw.fit_templates(*nw.examples.solid_forms()).fractions['cryst
 
 
 def open_method(page, address, title):
-    """Open the served page and choose a method from its menu."""
+    """Open the served page and choose a method from its home view."""
     page.goto(address)
-    page.locator(".nmrw-methods select:visible").select_option(label=title)
-    if not title.startswith("Solid forms"):  # the first panel, until the kernel has built this one
-        expect(page.locator(".nmrw-panel").first).to_be_hidden()
+    page.get_by_role("region", name=title).get_by_role("button", name="Open").click()
     expect(page.locator(".nmrw-methods select:visible")).to_have_value(title)
 
 

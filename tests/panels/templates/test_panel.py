@@ -8,7 +8,7 @@ import pytest
 from ipywidgets.widgets.widget import _instances
 
 import nmrwidgets as nw
-from nmrwidgets.panels.templates import panel as panel_module
+from nmrwidgets.analyses import templates as adapter
 from tests.simulate import blend
 
 MIXTURE, TEMPLATES = blend([0.7, 0.2, 0.1], noise=1e-3, ph0=30)
@@ -135,13 +135,13 @@ def test_a_mistyped_setting_is_never_fitted_around(panel):
 
 
 def test_a_change_during_a_fit_discards_that_fit(panel, monkeypatch):
-    release, real = threading.Event(), panel_module.fit_templates
+    release, real = threading.Event(), adapter.fit_templates
 
     def slow(*spectra, progress, **options):
         release.wait(30)
         return real(*spectra, **options)
 
-    monkeypatch.setattr(panel_module, "fit_templates", slow)
+    monkeypatch.setattr(adapter, "fit_templates", slow)
     panel.run(wait=False)
     thread = panel._frame.status._running
     panel._controls.sliders["ph1"].value = 5
@@ -178,7 +178,7 @@ def test_own_files_replace_the_example():
 def test_the_blank_table_reads_once_it_is_filled_in(tmp_path):
     rows = "".join(f"{x},{np.exp(-x * x)},{x * np.exp(-x * x)}\n" for x in np.linspace(5, -5, 64))
     for filled, frequency in (("frequency_mhz:", None), ("frequency_mhz: 400", 400)):
-        text = panel_module.BLANK_TABLE.replace("frequency_mhz:", filled)
+        text = adapter.BLANK_TABLE.replace("frequency_mhz:", filled)
         (tmp_path / "mine.csv").write_text(text + rows)
         spectrum = nw.read(tmp_path / "mine.csv")
         assert (len(spectrum), spectrum.is_complex, spectrum.frequency_mhz) == (64, True, frequency)

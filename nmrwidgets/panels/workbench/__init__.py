@@ -1,0 +1,1 @@
+"""All methods on one page, or one fixed method for operators."""
