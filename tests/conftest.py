@@ -14,3 +14,9 @@ def reference_data():
     if not folder:
         pytest.skip("NMRWIDGETS_REFERENCE_DATA does not name the folder of reference data")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _private_drafts(tmp_path_factory):
+    """No test, and no kernel that one starts, touches the user's own unsaved work."""
+    os.environ["NMRWIDGETS_RECOVERY_DIR"] = str(tmp_path_factory.mktemp("recovery"))

@@ -10,7 +10,7 @@ expect.set_options(timeout=120_000)
 EXAMPLE = f"{100 * nw.fit_templates(*nw.examples.solid_forms()).fractions['crystalline']:.2f} ±"
 
 
-def open_method(page, address, title):
+def open_method(page, address, title="Solid forms by template deconvolution"):
     """Open the served page and choose a method from its home view."""
     page.goto(address)
     page.get_by_role("region", name=title).get_by_role("button", name="Open").click()
@@ -23,6 +23,10 @@ def press(page, label):
 
 def upload(page, *paths):
     page.locator(".nmrw-drop:visible input[multiple]").set_input_files(list(paths))
+
+
+def open_analysis(page, path):
+    page.locator(".nmrw-toolbar:visible input[type=file]").set_input_files(path)
 
 
 def download(page, label):

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 import nmrwidgets as nw
 from tests.browser import harness
-from tests.browser.actions import EXAMPLE, answer, download, press, upload
+from tests.browser.actions import EXAMPLE, answer, download, open_method, press, upload
 
 COMPONENTS = """
 import ipywidgets, nmrwidgets as nw
@@ -69,7 +69,7 @@ def test_200_mb_and_a_fit_in_jupyterlab(browser, big, tmp_path):
 
 def test_every_reference_format(page, address, reference_data):
     formats = reference_data / "formats"
-    page.goto(address)
+    open_method(page, address)
     upload(
         page,
         *(
@@ -101,7 +101,7 @@ def test_dropping_and_browsing(page, tmp_path):
     (tmp_path / "day").mkdir()
     (tmp_path / "blend.csv").rename(tmp_path / "day" / "blend.csv")
     with harness.served("--data-dir", tmp_path / "study") as address:
-        page.goto(address)
+        open_method(page, address)
         page.get_by_text("Browse the server").click()
         expect(page.get_by_role("button", name="Up", exact=True)).to_be_disabled()
         press(page, "Load this folder")

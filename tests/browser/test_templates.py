@@ -10,7 +10,17 @@ import pytest
 from playwright.sync_api import expect
 
 import nmrwidgets as nw
-from tests.browser.actions import EXAMPLE, answer, download, drag, on_plot, press, upload
+from tests.browser.actions import (
+    EXAMPLE,
+    answer,
+    download,
+    drag,
+    on_plot,
+    open_analysis,
+    open_method,
+    press,
+    upload,
+)
 
 LINES = """[...document.querySelectorAll('.nmrw-main-figure path.line')]
     .map(path => path.getAttribute('d') ?? '').filter(d => d.length > 500)"""
@@ -18,7 +28,7 @@ LINES = """[...document.querySelectorAll('.nmrw-main-figure path.line')]
 
 @pytest.fixture
 def fitted(page, address):
-    page.goto(address)
+    open_method(page, address)
     press(page, "Load example")
     expect(answer(page)).to_contain_text("Not fitted yet")
     press(page, "Fit")
@@ -38,7 +48,7 @@ def after_redraw(page, action):
 
 
 def test_the_tablet_from_upload_to_resume(page, address, reference_data, tmp_path):
-    page.goto(address)
+    open_method(page, address)
     expect(answer(page)).to_contain_text("How much of each solid form?")
     expect(page.get_by_text("Browse the server")).to_have_count(0)
     upload(page, *sorted((reference_data / "tablet").iterdir()))
@@ -60,8 +70,8 @@ def test_the_tablet_from_upload_to_resume(page, address, reference_data, tmp_pat
     name, content = download(page, "Save analysis")
     (tmp_path / name).write_bytes(content)
 
-    page.goto(address)
-    page.locator("input[accept='.nmrw']").set_input_files(tmp_path / name)
+    open_method(page, address)
+    open_analysis(page, tmp_path / name)
     expect(answer(page)).to_contain_text("2.84 ± 0.05 % crystalline")
     press(page, "History")
     expect(page.get_by_label("Approve row 3")).to_be_checked()
@@ -154,7 +164,7 @@ def test_bad_files_and_marked_up_names(page, address, tmp_path):
     for spectrum, path in zip([mixture, *templates], paths, strict=False):
         nw.write(replace(spectrum, name=path.stem), path)
     paths[3].write_bytes(paths[2].read_bytes()[:9000])
-    page.goto(address)
+    open_method(page, address)
     upload(page, *paths)
     expect(page.locator(".nmrw-item-error")).to_contain_text(re.compile(r"cut\.jdx.*cut"))
     press(page, "Fit")
@@ -178,5 +188,5 @@ def test_leaving_asks_first_and_then_ends_the_kernel(fitted, address):
     expect(answer(page)).to_contain_text("Not fitted yet")
     page.once("dialog", lambda dialog: dialog.accept())
     page.reload()
-    expect(answer(page)).to_contain_text("How much")
+    expect(page.get_by_text("Unsaved work from just now can be recovered.")).to_be_visible()
     assert page.request.get(f"{address}api/kernels/{kernel}").status == 404

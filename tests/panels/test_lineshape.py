@@ -17,7 +17,7 @@ def test_save_resume_and_undo_need_no_new_fit(tmp_path, monkeypatch):
     panel._peaks.delete_row(0)
     assert panel.result is None
     panel.save(tmp_path / "a.nmrw")
-    monkeypatch.setattr("nmrwidgets.panels.lineshape.panel.fit_lineshapes", None)
+    monkeypatch.setattr("nmrwidgets.analyses.lineshape.fit_lineshapes", None)
     again = nw.LineshapePanel()
     again.load(tmp_path / "a.nmrw")
     again.undo()

@@ -100,7 +100,7 @@ def test_further_values_never_replace_a_table_on_a_guess(tmp_path):
         files = {role: table["file"] for role, table in panel._row.settings["values"].items()}
         assert files == {"calibration": "y_cal.csv", "test": "y_monday.csv"}
         assert panel.result.rmse.tolist() == rmse
-    assert "values already" in panel._frame._notice.value
+    assert "values already" in panel._frame.notice._text.value
 
 
 def test_values_leave_with_their_spectra(tmp_path):

@@ -68,7 +68,7 @@ def test_separate_spectra_are_stacked_by_number(panel):
     panel._propose_inputs(tuple((row, "") for row in rows[::-1]))
     assert np.array_equal(panel._row.inputs[0][0].y, SERIES.y)
     panel._propose_inputs(((rows[0], ""),))
-    assert "single spectrum" in panel._frame._notice.value
+    assert "single spectrum" in panel._frame.notice._text.value
 
 
 @pytest.mark.parametrize("steps", [1, 16])

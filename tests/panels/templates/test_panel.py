@@ -9,6 +9,8 @@ from ipywidgets.widgets.widget import _instances
 
 import nmrwidgets as nw
 from nmrwidgets.analyses import templates as adapter
+from nmrwidgets.panels.templates.panel import BLANK_TABLE
+from nmrwidgets.records.tables import csv_bytes
 from tests.simulate import blend
 
 MIXTURE, TEMPLATES = blend([0.7, 0.2, 0.1], noise=1e-3, ph0=30)
@@ -88,7 +90,7 @@ def test_an_analysis_resumes_whole(panel, tmp_path):
     resumed._frame.picker.add(tmp_path / "a.nmrw")
     assert resumed.history.equals(panel.history)
     assert resumed.result.spectra().equals(fit.spectra())
-    table = pd.read_csv(io.BytesIO(resumed._history_bytes()), index_col="row")
+    table = pd.read_csv(io.BytesIO(csv_bytes(resumed.history)), index_col="row")
     assert table.loc[2, "comment"] == "'=cmd"
     assert table.loc[2, "fraction:form 2"] == pytest.approx(fit.fractions["form 2"])
 
@@ -99,9 +101,9 @@ def test_opening_asks_before_losing_work_and_a_bad_file_loses_none(panel, tmp_pa
     fit = panel.run()
     for name, message in (("cut.nmrw", "cut short"), ("empty.nmrw", "unsaved changes")):
         panel._frame.picker.add(tmp_path / name)
-        assert message in panel._frame._notice.value
+        assert message in panel._frame.notice._text.value
         assert panel.result is fit
-    panel._frame._yes.click()
+    panel._frame.notice._yes.click()
     assert len(panel.history) == 1
 
 
@@ -178,7 +180,7 @@ def test_own_files_replace_the_example():
 def test_the_blank_table_reads_once_it_is_filled_in(tmp_path):
     rows = "".join(f"{x},{np.exp(-x * x)},{x * np.exp(-x * x)}\n" for x in np.linspace(5, -5, 64))
     for filled, frequency in (("frequency_mhz:", None), ("frequency_mhz: 400", 400)):
-        text = adapter.BLANK_TABLE.replace("frequency_mhz:", filled)
+        text = BLANK_TABLE.replace("frequency_mhz:", filled)
         (tmp_path / "mine.csv").write_text(text + rows)
         spectrum = nw.read(tmp_path / "mine.csv")
         assert (len(spectrum), spectrum.is_complex, spectrum.frequency_mhz) == (64, True, frequency)
