@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from nmrwidgets.analyses.analysis import open_analysis as open_analysis
     from nmrwidgets.analyses.calibration.job import load_calibration as load_calibration
     from nmrwidgets.analyses.calibration.job import save_calibration as save_calibration
+    from nmrwidgets.batch.result import BatchResult as BatchResult
+    from nmrwidgets.batch.run import run_batch as run_batch
     from nmrwidgets.core.errors import ChoiceError as ChoiceError
     from nmrwidgets.core.errors import InputError as InputError
     from nmrwidgets.core.provenance import Acquisition as Acquisition
@@ -53,6 +55,8 @@ if TYPE_CHECKING:
 _HOMES = {
     "Analysis": "analyses.analysis",
     "open_analysis": "analyses.analysis",
+    "BatchResult": "batch.result",
+    "run_batch": "batch.run",
     "ChoiceError": "core.errors",
     "InputError": "core.errors",
     "Acquisition": "core.provenance",

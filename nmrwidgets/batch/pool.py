@@ -1,0 +1,135 @@
+"""Worker processes on this computer."""
+
+import multiprocessing
+import os
+import shutil
+import signal
+import tempfile
+import threading
+import time
+from collections.abc import Collection, Mapping, Sequence
+from concurrent import futures
+from contextlib import suppress
+from numbers import Integral
+from typing import Any, Protocol
+
+import joblib
+from joblib.externals import loky
+
+from nmrwidgets.batch.worker import Job, Outcome, Task, fingerprint, work
+from nmrwidgets.core.errors import InputError
+
+POLL_SECONDS = 0.2
+_ONE_THREAD = dict.fromkeys(
+    (
+        "OMP_NUM_THREADS",  # XGBoost too
+        "OPENBLAS_NUM_THREADS",
+        "MKL_NUM_THREADS",
+        "BLIS_NUM_THREADS",
+        "VECLIB_MAXIMUM_THREADS",
+        "NUMEXPR_NUM_THREADS",
+        "LOKY_MAX_CPU_COUNT",  # scikit-learn's n_jobs=-1
+    ),
+    "1",
+)
+
+
+class Pool(Protocol):
+    """Runs the tasks of one job.
+
+    Attributes:
+        width: How many tasks it should be given at a time.
+        software: The fingerprints of its workers.
+    """
+
+    width: int
+    software: Sequence[Mapping[str, str]]
+
+    def submit(self, task: Task) -> Any:
+        """Start a task, and return a handle."""
+
+    def finished(self, handles: Collection[Any]) -> dict[Any, Outcome | None]:
+        """Wait a moment, and return the tasks that have ended. None stands for a dead worker."""
+
+    def close(self) -> None:
+        """Abandon whatever still runs."""
+
+
+def checked_jobs(jobs: int | None) -> int | None:
+    """Refuse a number of workers that is none."""
+    if jobs is not None and (not isinstance(jobs, Integral) or isinstance(jobs, bool) or jobs < 1):
+        raise InputError(f"jobs must be a whole number from 1 up, not {jobs!r:.60}.")
+    return jobs
+
+
+class LocalPool:
+    """A joblib executor of one process for each core, started when it is first needed.
+
+    In one executor of several processes, a worker's death would end every running task.
+    """
+
+    def __init__(self, job: Job, jobs: int | None = None) -> None:
+        self.width: int = jobs or joblib.cpu_count()
+        self.software: Sequence[Mapping[str, str]] = [fingerprint()]
+        self._job = job
+        self._idle: list[Any] = []
+        self._busy: dict[futures.Future[Outcome], Any] = {}
+        self._scratch = tempfile.mkdtemp(prefix="nmrwidgets-")
+
+    def submit(self, task: Task) -> Any:
+        fresh, where = not self._idle, (os.getpid(), self._scratch)
+        options = {"initializer": _settle_in, "initargs": where, "env": _ONE_THREAD}
+        executor = loky.ProcessPoolExecutor(1, **options) if fresh else self._idle.pop()
+        try:
+            future = executor.submit(_work, task, self._job if fresh else None)
+        except loky.BrokenProcessPool:  # it died while it waited, which is no fault of this task
+            executor.shutdown(kill_workers=True)
+            return self.submit(task)
+        self._busy[future] = executor
+        return future
+
+    def finished(self, handles: Collection[Any]) -> dict[Any, Outcome | None]:
+        ended: dict[Any, Outcome | None] = {}
+        for future in futures.wait(handles, POLL_SECONDS, futures.FIRST_COMPLETED).done:
+            try:
+                ended[future] = future.result()
+                self._idle.append(self._busy.pop(future))
+            except loky.BrokenProcessPool:
+                ended[future] = None
+                self._busy.pop(future).shutdown(kill_workers=True)
+        return ended
+
+    def close(self) -> None:
+        for executor in (*self._busy.values(), *self._idle):
+            executor.shutdown(kill_workers=True)
+        shutil.rmtree(self._scratch, ignore_errors=True)
+
+
+_job: list[Job] = []
+
+
+def _work(task: Task, job: Job | None) -> Outcome:
+    """The job comes with a worker's first task only."""
+    if job:
+        _job[:] = [job]
+    return work(_job[0], task)
+
+
+def _settle_in(parent: int, scratch: str) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's business
+    tempfile.tempdir = scratch
+    threading.Thread(target=_follow, args=(parent, scratch), daemon=True).start()
+
+
+def _follow(parent: int, scratch: str) -> None:
+    """End with a parent that is killed."""
+    if os.name == "nt":
+        if (process := multiprocessing.parent_process()) is None:
+            return
+        process.join()
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+    with suppress(OSError):
+        shutil.rmtree(scratch)
+    os._exit(1)
