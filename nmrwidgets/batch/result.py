@@ -62,18 +62,12 @@ class BatchResult:
         total = len(self._samples)
         failed = [sample.label for sample in self._samples if sample.error]
         doubtful = [sample.label for sample in self._samples if sample.warnings]
-        lists = {
-            f"No result for {len(failed):,} of {total:,} samples": failed,
-            f"Warnings on {len(doubtful):,} of {total:,} samples": doubtful,
-            "Measured, although identical to an earlier file": list(self._copies()),
-            "Passed over as no sample": list(self._skipped),
-        }
-        found = [f"{text}: {_listed(names)}." for text, names in lists.items() if names]
-        ours, *theirs = self._software
-        if other := sorted({item for each in theirs for item in each.items() - ours.items()}):
-            listed = ", ".join(f"{key} {its} and not {ours.get(key)}" for key, its in other)
-            found.append(f"Workers have other software than this computer: {listed}.")
-        return tuple(found)
+        return (
+            *_naming(f"No result for {len(failed):,} of {total:,} samples", failed),
+            *_naming(f"Warnings on {len(doubtful):,} of {total:,} samples", doubtful),
+            *self._asides(),
+            *_naming("Passed over as no sample", list(self._skipped)),
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """Return a line for each number of each sample, and one for each sample that failed."""
@@ -102,7 +96,7 @@ class BatchResult:
             if quantity in (None, each.quantity) and component in (None, each.component)
         ]
         if not chosen and (quantity, component) != (None, None):
-            there = _listed([each.name for each in self._series], 20) or "none"
+            there = listed([each.name for each in self._series], 20) or "none"
             raise InputError(f"The table has no such numbers. It has {there}.")
         write_atomically(path, trend.drawing(self._samples, chosen, kind))
 
@@ -147,6 +141,15 @@ class BatchResult:
         partial = len(series) < len(self._series) or len(rows) < len(self._samples)
         more = "This is only the start of the table." * partial
         return ["sample", *(each.name for each in series), "status"], rows, more
+
+    def _asides(self) -> list[str]:
+        """Return the warnings that no line of the table has."""
+        found = _naming("Measured, although identical to an earlier file", list(self._copies()))
+        ours, *theirs = self._software
+        if other := sorted({item for each in theirs for item in each.items() - ours.items()}):
+            named = ", ".join(f"{key} {its} and not {ours.get(key)}" for key, its in other)
+            found.append(f"Workers have other software than this computer: {named}.")
+        return found
 
     def _copies(self) -> Iterator[str]:
         first: dict[object, Sample] = {}
@@ -205,5 +208,10 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def _listed(names: Sequence[str], most: int = _MOST_NAMED) -> str:
+def listed(names: Sequence[str], most: int = _MOST_NAMED) -> str:
+    """Name the first few."""
     return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+
+
+def _naming(text: str, names: Sequence[str]) -> list[str]:
+    return [f"{text}: {listed(names)}."] if names else []

@@ -7,13 +7,17 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from nmrwidgets.analyses.analysis import Analysis
 from nmrwidgets.analyses.routine import Routine, routine_of
 from nmrwidgets.batch.dispatch import Counter, Dispatch
 from nmrwidgets.batch.journal import Journal
 from nmrwidgets.batch.listing import Listing, list_samples
 from nmrwidgets.batch.pool import LocalPool, Pool, checked_jobs
 from nmrwidgets.batch.result import BatchResult
-from nmrwidgets.batch.worker import Job
+from nmrwidgets.batch.sample import Sample
+from nmrwidgets.batch.worker import Job, measure
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.fitting.progress import Progress
 from nmrwidgets.records.analysis_file import SUFFIX
@@ -90,6 +94,26 @@ def measure_all(
         pool = ClusterPool(job, scheduler, jobs)
     with closing(pool):
         return Dispatch(routine, listing, pool, journal, keep).run(count)
+
+
+def measure_again(
+    routine: Routine, listing: Listing, sample: Sample, progress: Progress
+) -> Analysis:
+    """Return the whole fit behind a sample's numbers, or say why it cannot be had."""
+    parcel = listing.sources[sample.place[0]].pack()
+    if parcel.error or parcel.hashes != sample.files:
+        raise InputError(f"{sample.file}: it has changed since. Run the batch again.")
+    data = parcel.open(routine.method).samples[sample.place[1]]
+    if isinstance(data, str):
+        raise InputError(data)
+    analysis = measure(routine, data, progress)
+    found, stated = (
+        [n.value for n in each] for each in (analysis._quantities(), sample.quantities)
+    )
+    slack = 1e-3 * np.nan_to_num([n.standard_error for n in sample.quantities], posinf=0)
+    if len(found) != len(stated) or not np.isclose(found, stated, 1e-7, slack, True).all():
+        raise InputError(f"{sample.label}: fitted again, it gives other numbers than in the table.")
+    return analysis
 
 
 def _path(given: Any) -> Path:

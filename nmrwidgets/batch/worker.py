@@ -27,6 +27,8 @@ Outcome = dict[str, Any]
 """JSON about one task: its ``samples``, their ``count`` in the whole parcel, what was ``skipped``
 and the ``software``. Each sample's ``kept`` has the bytes of any files to keep, by suffix."""
 
+# Steps with which a reader makes up for what a file lacks.
+_MAKESHIFTS = ("no reference", "missing points", "points at the same", "incomplete series")
 _COMPUTING = ("core", "processing", "io", "fitting", "methods", "analyses", "batch")
 
 
@@ -121,13 +123,18 @@ def _sample(job: Job, data: Data | str) -> dict[str, Any]:
                 for item in analysis._quantities()
             ],
             "quoted": dict(analysis._statements()[0].figures),
-            "warnings": list(analysis.warnings),
+            "warnings": [*_cautions(data), *analysis.warnings],
             "kept": {suffix: _file(analysis, suffix) for suffix in job.keep},
         }
     except InputError as error:
         return failed(str(error), name, title)
     except Exception as error:
         return failed(f"This failed unexpectedly ({type(error).__name__}: {error}).", name, title)
+
+
+def _cautions(data: Data) -> list[str]:
+    steps = (step for step in data.processing if step.name.startswith(_MAKESHIFTS))
+    return [f"In reading it: {step}." for step in steps]
 
 
 def _file(analysis: Analysis, suffix: str) -> bytes:

@@ -1,0 +1,1 @@
+"""Apply a panel's settings to a folder or zip."""
