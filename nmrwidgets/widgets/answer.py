@@ -22,26 +22,28 @@ class Answer(ipywidgets.HTML):
             f"<div class='nmrw-figure'><b>{escape(figure)}</b> <span>{escape(label)}</span></div>"
             for label, figure in figures.items()
         )
-        doubts = "".join(
-            f"<p class='nmrw-warning'><b>Warning:</b> {escape(w)}</p>" for w in warnings
-        )
         self.value = (
             f"<div role='status'><div class='nmrw-figures'>{shown}</div>"
-            f"<div class='nmrw-doubts'>{doubts}</div>"
-            f"<p class='nmrw-note'>{escape(caption)}</p></div>"
+            f"{_doubts(warnings)}<p class='nmrw-note'>{escape(caption)}</p></div>"
         )
 
     def state(self, statement: "Statement") -> None:
         """Show the three parts of a statement."""
         self.show(statement.figures, statement.caption, statement.warnings)
 
-    def hint(self, title: str, text: str) -> None:
+    def hint(self, title: str, text: str, *, warnings: Sequence[str] = ()) -> None:
         """Say what to do next."""
-        self.value = f"<h2>{escape(title)}</h2><p class='nmrw-note'>{escape(text)}</p>"
+        doubts = _doubts(warnings) if warnings else ""
+        self.value = f"<h2>{escape(title)}</h2>{doubts}<p class='nmrw-note'>{escape(text)}</p>"
 
     def error(self, text: str) -> None:
         """Say why there is no answer."""
         self.value = error_html(text)
+
+
+def _doubts(warnings: Sequence[str]) -> str:
+    lines = "".join(f"<p class='nmrw-warning'><b>Warning:</b> {escape(w)}</p>" for w in warnings)
+    return f"<div class='nmrw-doubts'>{lines}</div>"
 
 
 def error_html(text: str) -> str:

@@ -61,6 +61,11 @@ def entries(path: Path) -> list[Entry]:
 
 def _readings(sheet: Sheet, name: str) -> list[Reading]:
     """Return the ways to read a sheet, with each decimal mark that gives any."""
+    if any("prop_form2" in row and "ph0_mix" in row for row in sheet.rows[:20]):
+        raise NoSpectrumError(
+            f"{sheet.name}: this is a parameter log of the Shiny app, and holds no spectrum. "
+            "Open it on its own in the template panel."
+        )
     found: list[Reading] = []
     errors = []
     for grid in grids(sheet):

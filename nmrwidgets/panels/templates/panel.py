@@ -1,6 +1,8 @@
 """The panel of template deconvolution."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -10,6 +12,7 @@ from nmrwidgets.analyses.templates import METHOD, cast, having, lacking
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.spectrum import Spectrum
 from nmrwidgets.examples.marking import is_simulated, without_example
+from nmrwidgets.io.shiny_log import read_shiny_log
 from nmrwidgets.methods.templates import result as results
 from nmrwidgets.methods.templates.curves import Curves, Preview
 from nmrwidgets.methods.templates.inputs import prepare, template_names
@@ -17,9 +20,9 @@ from nmrwidgets.methods.templates.result import TemplateFit
 from nmrwidgets.methods.templates.roles import MIXTURE, ROLES, TEMPLATE
 from nmrwidgets.methods.templates.settings import Settings
 from nmrwidgets.panels.base import Panel
-from nmrwidgets.panels.templates import edits, roles
+from nmrwidgets.panels.templates import edits, roles, shiny
 from nmrwidgets.panels.templates.controls import Controls, Shape
-from nmrwidgets.records.history import Inputs, Row
+from nmrwidgets.records.history import Inputs, Review, Row, now
 from nmrwidgets.records.tables import csv_bytes
 from nmrwidgets.widgets.download import DownloadButton
 from nmrwidgets.widgets.plot import SpectrumPlot
@@ -61,6 +64,7 @@ class TemplatePanel(Panel):
         self._roles_chosen = bool(given)
         self._preview: tuple[object, Preview] | None = None
         self._drawing = False
+        self._logged: list[shiny.Restored] = []
         self._controls = Controls(self._edited)
         self._forms.append(self._controls.form)
         self._plot = SpectrumPlot()
@@ -100,6 +104,12 @@ class TemplatePanel(Panel):
         return roles.assign(before, proposed, settled=self._roles_chosen)
 
     def _carry_over(self, inputs: Inputs) -> Mapping[str, Any]:
+        # A log follows the spectra as they arrive and change roles, until the next sample comes.
+        row = self._row
+        next_sample = row.result is not None and dict(inputs).keys() - dict(row.inputs).keys()
+        if (logged := self._log_behind(row.settings)) and not next_sample:
+            self._logged.append(shiny.restore(logged.log, inputs, logged.edits))
+            return self._logged[-1].settings
         if any(map(is_simulated, dict(self._row.inputs))) and not any(
             map(is_simulated, dict(inputs))
         ):
@@ -107,10 +117,32 @@ class TemplatePanel(Panel):
         names = template_names(having(inputs, TEMPLATE))
         return edits.for_spectra(self._row.settings, names)
 
+    def _open(self, path: Path) -> bool:
+        if (log := read_shiny_log(path)) is None:
+            return False
+        with self._acting():
+            self._logged.append(logged := shiny.restore(log, self._row.inputs, {}))
+            row = self._next(f"Open {log.file}", inputs=logged.inputs, settings=logged.settings)
+            if comment := log.texts.get("comment"):
+                row = replace(row, reviews=(Review(now(), comment, approved=False),))
+            self._add(row)
+        return True
+
+    def _log_behind(self, settings: object) -> shiny.Restored | None:
+        """Return the log that gave these very settings. Undo and restore bring them back too."""
+        return next((item for item in self._logged if item.settings is settings), None)
+
+    def _next(self, action: str, **changes: Any) -> Row:
+        if "inputs" in changes and (logged := self._log_behind(changes.get("settings"))):
+            changes |= {"inputs": logged.inputs, "summary": logged.summary()}
+        return super()._next(action, **changes)
+
     def _edited(self, action: str, options: Mapping[str, Any], drag: object) -> None:
         old, new = self._row.settings["pivot"], options["pivot"]
         if old != new and not lacking(self._row.inputs):
             options = edits.about_pivot(options, cast(self._row.inputs)[0], old)
+        if (logged := self._log_behind(self._row.settings)) and logged.waiting:
+            self._logged.append(logged.edited(options))
         self._adjust(action, options, drag)
 
     def _from_plot(self, change: Any) -> None:
@@ -133,16 +165,20 @@ class TemplatePanel(Panel):
     def _show_fitted(self, row: Row, fit: TemplateFit) -> None:
         self._roles_chosen = True
         self._show_curves(row, results.fitted_curves(fit, whole_axis=True), fit.pivot, steady=False)
-        self._frame.answer.state(METHOD.statements(row, fit)[0])
+        said = METHOD.statements(row, fit)[0]
+        if logged := self._log_behind(row.settings):
+            caption, warnings = f"{said.caption} {logged.text}", [*said.warnings, *logged.warnings]
+            said = replace(said, caption=caption, warnings=warnings)
+        self._frame.answer.state(said)
         self._frame.table.value = pd.DataFrame(
             results.table_rows(fit), columns=list(results.HEADER)
         )
 
     def _show_unfitted(self, row: Row, adjusting: bool) -> None:
-        answer = self._frame.answer
         if missing := lacking(row.inputs):
             self._show_as_loaded(row)
-            answer.hint("How much of each solid form?", missing if row.inputs else _WELCOME)
+            started = row.inputs or self._log_behind(row.settings)
+            self._hint(row, "How much of each solid form?", missing if started else _WELCOME)
             return
         settings = Settings(**row.settings)
         key = (row.inputs, settings.zero_fill, row.settings["line_broadening"])
@@ -156,11 +192,18 @@ class TemplatePanel(Panel):
             raise
         pivot = preview.inputs.tallest if settings.pivot is None else settings.pivot
         self._show_curves(row, curves, pivot, steady=adjusting)
-        answer.hint(
+        self._hint(
+            row,
             "Not fitted yet. Press Fit.",
             f"The mixture is {preview.inputs.mixture_name}, and the templates are "
             f"{', '.join(preview.inputs.names)}. The plot shows the sliders' values.",
         )
+
+    def _hint(self, row: Row, title: str, text: str) -> None:
+        if logged := self._log_behind(row.settings):
+            self._frame.answer.hint(title, f"{text} {logged.text}", warnings=logged.warnings)
+        else:
+            self._frame.answer.hint(title, text)
 
     def _show_as_loaded(self, row: Row) -> None:
         self._plot.pivot = None
