@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from nmrwidgets.analyses.method import Data, Method, Quantity, Record, Statement, Table
-from nmrwidgets.analyses.references import state
+from nmrwidgets.analyses.method import Data, Difference, Method, Quantity, Record, Statement, Table
+from nmrwidgets.analyses.references import checks, state
 from nmrwidgets.analyses.script import Script
 from nmrwidgets.core.arrays import finite_number
 from nmrwidgets.core.errors import InputError
@@ -81,6 +81,9 @@ class _References(Method):
                 error = abs(multiplier * share.error / share.value) if share.value else np.inf
                 found.append(Quantity(sample, "multiplier", name, multiplier, error))
         return found
+
+    def recheck(self, row: Row, result: Any) -> list[Difference] | None:
+        return checks.recheck(checks.Scene(row, () if result is None else study.each(result)))
 
     def statements(self, row: Row, result: Any) -> list[Statement]:
         return [statement_of(fit, name) for name, fit in _named(row, result)]

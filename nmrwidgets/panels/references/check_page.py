@@ -1,18 +1,15 @@
 """What the tabs of the checks have in common."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from html import escape
 from typing import Any, Protocol
 
 import ipywidgets
 import pandas as pd
 
+from nmrwidgets.analyses.references.checks import CHECKS, NotReady, Scene, summary_of
 from nmrwidgets.core.errors import InputError
-from nmrwidgets.methods.references.report import in_a_line
-from nmrwidgets.methods.references.result import ReferenceFit
 from nmrwidgets.panels.form import Form, Options
-from nmrwidgets.records.history import Row
 from nmrwidgets.records.tables import csv_bytes
 from nmrwidgets.widgets import assets
 from nmrwidgets.widgets.answer import error_html
@@ -24,28 +21,15 @@ class Host(Protocol):
 
     def _set_checks(self, action: str, checks: Options, drag: object = None) -> None: ...
     def _set_t1(self, place: int, t1: float, error: float) -> None: ...
-    def _note(self, action: str, summary: str) -> None: ...
+    def _note(self, check: str, places: Sequence[int], summary: str) -> None: ...
     def _load_study(self) -> None: ...
     def _show_tab(self) -> None: ...
-
-
-@dataclass(frozen=True)
-class Scene:
-    """The present row, its fits if there are any, and the place of the mixture on show."""
-
-    row: Row
-    fits: Sequence[ReferenceFit]
-    shown: int
-
-
-class NotReady(InputError):
-    """Something has yet to be loaded or entered. That is a hint, not an error."""
 
 
 class CheckPage:
     """Controls and a report on the left, and a plot on the right.
 
-    A subclass makes ``box`` with ``lay_out`` and supplies ``work``.
+    A subclass makes ``box`` with ``lay_out`` and supplies ``choose`` and ``draw``.
     """
 
     title: str
@@ -56,13 +40,11 @@ class CheckPage:
         self.host, self.form = host, Form(host._set_checks, dict)
         self._text = ipywidgets.HTML(_dom_classes=["nmrw-table", "nmrw-check-report"])
         self._results: Sequence[Any] = ()
-        self._frame: Callable[[], pd.DataFrame] = pd.DataFrame
+        self._places: Sequence[int] = ()
         self._example = assets.button("Load an example of the checks", host._load_study)
         self._actions = assets.row(
             assets.button("Record in history", self._record, "Add these figures to the history"),
-            DownloadButton(
-                lambda: csv_bytes(self._frame()), f"{self.title}.csv", description="Check CSV"
-            ),
+            DownloadButton(self._csv, f"{self.title}.csv", description="Check CSV"),
         )
 
     def lay_out(
@@ -83,8 +65,11 @@ class CheckPage:
         self.form.show(scene.row.settings["checks"])
         self._results = ()
         try:
-            self._results, self._frame = self.work(scene)
-            self._text.value = self.markup(self._results)
+            self._places = self.choose(scene)
+            results = CHECKS[self.title](scene, *self._places)
+            self._text.value = "".join(result._repr_html_() for result in results)
+            self.draw(scene, results)
+            self._results = results
         except NotReady as hint:
             self._text.value = f"<p>{escape(str(hint))}</p>"
         except InputError as error:
@@ -95,13 +80,16 @@ class CheckPage:
             data.files for data, _ in scene.row.inputs
         ))  # fmt: skip
 
-    def markup(self, results: Sequence[Any]) -> str:
-        """Return the report."""
-        return "".join(result._repr_html_() for result in results)
-
-    def work(self, scene: Scene) -> tuple[Sequence[Any], Callable[[], pd.DataFrame]]:
-        """Draw the plots. Return the results, and a function that gives their table."""
+    def choose(self, scene: Scene) -> list[int]:
+        """Fill the menus, and return the places that they have chosen."""
         raise NotImplementedError
 
+    def draw(self, scene: Scene, results: Sequence[Any]) -> None:
+        """Draw the plots."""
+        raise NotImplementedError
+
+    def _csv(self) -> bytes:
+        return csv_bytes(pd.concat([result.to_frame() for result in self._results], axis=1))
+
     def _record(self) -> None:
-        self.host._note(f"Check: {self.title}", " ".join(map(in_a_line, self._results)))
+        self.host._note(self.title, self._places, summary_of(self._results))

@@ -1,13 +1,13 @@
 """The tabs that compare fits: blends of known composition, and one sample at two delays."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import ipywidgets
 import numpy as np
 
-from nmrwidgets.methods.references.blends import check_blends
-from nmrwidgets.methods.references.delays import check_delays
-from nmrwidgets.panels.references.check_page import CheckPage, Host, NotReady, Scene
+from nmrwidgets.analyses.references.checks import BLENDS, DELAYS, Scene
+from nmrwidgets.panels.references.check_page import CheckPage, Host
 from nmrwidgets.panels.references.chooser import Chooser
 from nmrwidgets.widgets.xy_plot import GREY, Axis, Bars, Line, Points, XYPlot
 
@@ -15,7 +15,7 @@ from nmrwidgets.widgets.xy_plot import GREY, Axis, Bars, Line, Points, XYPlot
 class BlendsPage(CheckPage):
     """Predicted against prepared composition."""
 
-    title, drawer_page = "Blends", "Mixtures"
+    title, drawer_page = BLENDS, "Mixtures"
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
@@ -25,23 +25,15 @@ class BlendsPage(CheckPage):
         )
         self.lay_out([self._component, self.form.option(basis, "prepared_basis")], [self._plot])
 
-    def work(self, scene: Scene) -> Any:
-        settings = scene.row.settings
-        self._component.offer([row["name"] for row in settings["references"]])
-        place, basis = self._component.place, settings["checks"]["prepared_basis"]
-        known = [
-            (fit, row["prepared_percent"][place] / 100, row["name"])
-            for fit, row in zip(scene.fits, settings["mixtures"], strict=False)
-            if row["prepared_percent"][place] is not None
-        ]
-        if len(known) < 3:
-            raise NotReady(
-                "Is the method accurate, and how little can it find? Load three or more blends as "
-                "mixtures, enter their prepared composition under Mixtures, and press Fit."
-            )
-        fits, prepared, names = zip(*known, strict=True)
-        check = check_blends(fits, prepared, component=self._component.value, basis=basis)
-        ends, unit = np.array([0, 100 * max(prepared)]), "mol %" if basis == "mole" else "weight %"
+    def choose(self, scene: Scene) -> list[int]:
+        self._component.offer(scene.names("references"))
+        return [self._component.place]
+
+    def draw(self, scene: Scene, results: Sequence[Any]) -> None:
+        check, basis = results[0], scene.checks["prepared_basis"]
+        names = [scene.names("mixtures")[at] for at in scene.prepared(self._component.place)]
+        ends = np.array([0, 100 * max(check.prepared)])
+        unit = "mol %" if basis == "mole" else "weight %"
         x, y, errors = (100 * part for part in (check.prepared, check.predicted, check.errors))
         self._plot.show(
             Line("ideal", ends, ends, colour=GREY, dashed=True),
@@ -50,13 +42,12 @@ class BlendsPage(CheckPage):
             x=f"Prepared ({unit})",
             y=f"Predicted ({unit})",
         )
-        return [check], check.to_frame
 
 
 class DelaysPage(CheckPage):
     """Whether two delays give one composition."""
 
-    title, drawer_page = "Two delays", "Mixtures"
+    title, drawer_page = DELAYS, "Mixtures"
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
@@ -64,16 +55,14 @@ class DelaysPage(CheckPage):
         self._plot = XYPlot()
         self.lay_out(self._pair, [self._plot])
 
-    def work(self, scene: Scene) -> Any:
+    def choose(self, scene: Scene) -> list[int]:
         for chooser in self._pair:
-            chooser.offer([row["name"] for row in scene.row.settings["mixtures"]])
-        if len(scene.fits) < 2 or self._pair[0].place == self._pair[1].place:
-            raise NotReady(
-                "Do the references represent the components in the sample? Load the sample's "
-                "spectra at two short delays as mixtures, press Fit, and choose both here."
-            )
+            chooser.offer(scene.names("mixtures"))
+        return [chooser.place for chooser in self._pair]
+
+    def draw(self, scene: Scene, results: Sequence[Any]) -> None:
         fits = [scene.fits[chooser.place] for chooser in self._pair]
-        check, names = check_delays(*fits), list(fits[0].mole_fractions.index)
+        names = list(fits[0].mole_fractions.index)
         self._plot.show(
             *(
                 Bars(
@@ -87,4 +76,3 @@ class DelaysPage(CheckPage):
             x=Axis(categories=names),
             y=Axis("mol %", limits=(0, None)),
         )
-        return [check], check.to_frame

@@ -1,10 +1,12 @@
 """The panel of mixture analysis using references."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from nmrwidgets.analyses.references import state
 from nmrwidgets.analyses.references.adapter import METHOD
+from nmrwidgets.analyses.references.checks import ACTION, RECORDED, Scene, with_record
 from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
 from nmrwidgets.examples.marking import is_simulated, without_example
 from nmrwidgets.examples.weighed_blend import weighed_blend
@@ -14,7 +16,6 @@ from nmrwidgets.methods.references.result import ReferenceFit
 from nmrwidgets.panels.base import Panel
 from nmrwidgets.panels.form import Form, text_field, tick_box
 from nmrwidgets.panels.references import example, tables, views
-from nmrwidgets.panels.references.check_page import Scene
 from nmrwidgets.panels.references.chooser import Chooser
 from nmrwidgets.panels.references.stage import Stage
 from nmrwidgets.records.history import Inputs, Row
@@ -155,8 +156,14 @@ class ReferencePanel(Panel):
     def _set_checks(self, action: str, checks: state.Options, drag: object = None) -> None:
         self._beside_fit(action, settings={**self._row.settings, "checks": checks})
 
-    def _note(self, action: str, summary: str) -> None:
-        self._beside_fit(action, summary=summary)
+    def _note(self, check: str, places: Sequence[int], summary: str) -> None:
+        settings = with_record(self._row.settings, {"check": check, "places": list(places)})
+        self._beside_fit(ACTION + check, settings=settings, summary=summary)
+
+    def _next(self, action: str, **changes: Any) -> Row:
+        row = super()._next(action, **changes)
+        stale = RECORDED in row.settings["checks"] and not action.startswith(ACTION)
+        return replace(row, settings=with_record(row.settings, None)) if stale else row
 
     def _beside_fit(self, action: str, **changes: Any) -> None:
         """Record something that the fit does not depend on, so that its result stays."""

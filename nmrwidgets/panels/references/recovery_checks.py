@@ -1,17 +1,15 @@
 """The tabs that work on a recovery series: T1 and DECRA."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import ipywidgets
 import numpy as np
 
-from nmrwidgets.core.spectrum import SpectrumSeries
-from nmrwidgets.methods.references.decra import decra
-from nmrwidgets.methods.references.recovery import fit_t1
+from nmrwidgets.analyses.references.checks import DECRA, T1, Scene
 from nmrwidgets.methods.references.reference import distinct_names
-from nmrwidgets.methods.references.study import RECOVERY
 from nmrwidgets.panels.form import text_field
-from nmrwidgets.panels.references.check_page import CheckPage, Host, NotReady, Scene
+from nmrwidgets.panels.references.check_page import CheckPage, Host
 from nmrwidgets.panels.references.chooser import Chooser
 from nmrwidgets.widgets import assets
 from nmrwidgets.widgets.fields import format_ranges, parse_ranges
@@ -34,24 +32,17 @@ class _RecoveryPage(CheckPage):
         if change.new != self._ranges:
             self._range.value = format_ranges(change.new)
 
-    def _chosen(self, scene: Scene, hint: str) -> SpectrumSeries:
-        loaded = [
-            data
-            for data, role in scene.row.inputs
-            if role == RECOVERY and isinstance(data, SpectrumSeries)
-        ]
-        self._series.offer(distinct_names((data.name for data in loaded), "series"))
-        if not loaded:
-            raise NotReady(f"{hint}, and give it the role {RECOVERY}.")
-        self._ranges = tuple(map(tuple, scene.row.settings["checks"]["recovery_range"]))
+    def choose(self, scene: Scene) -> list[int]:
+        self._series.offer(distinct_names((data.name for data in scene.recoveries), "series"))
+        self._ranges = tuple(map(tuple, scene.checks["recovery_range"]))
         self._spectra.ranges = self._ranges
-        return loaded[self._series.place]
+        return [self._series.place]
 
 
 class T1Page(_RecoveryPage):
     """T1 of a pure component, for the table of references."""
 
-    title = "T1"
+    title = T1
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
@@ -61,11 +52,10 @@ class T1Page(_RecoveryPage):
             [self._series, self._range], [self._plot, self._spectra], [self._target, self._use]
         )
 
-    def work(self, scene: Scene) -> Any:
-        series = self._chosen(scene, "Load a saturation or inversion recovery of a pure component")
-        self._target.offer([row["name"] for row in scene.row.settings["references"]])
+    def draw(self, scene: Scene, results: Sequence[Any]) -> None:
+        fit, series = results[0], scene.recoveries[self._series.place]
+        self._target.offer(scene.names("references"))
         self._use.disabled = not self._target.options
-        fit = fit_t1(series, ppm_range=self._ranges)
         delays, scale = np.linspace(0, fit.delays[-1], 400), 100 / fit.equilibrium
         self._plot.show(
             Points("measured", fit.delays, scale * fit.areas),
@@ -76,7 +66,6 @@ class T1Page(_RecoveryPage):
         self._spectra.show_many(
             series.x, series.y.real, values=series.steps, label="delay (s)", unit=series.unit
         )
-        return [fit], fit.to_frame
 
     def _enter(self) -> None:
         fit = self._results[0]
@@ -86,7 +75,7 @@ class T1Page(_RecoveryPage):
 class DecraPage(_RecoveryPage):
     """Components without references."""
 
-    title = "DECRA"
+    title = DECRA
 
     def __init__(self, host: Host) -> None:
         super().__init__(host)
@@ -99,10 +88,8 @@ class DecraPage(_RecoveryPage):
         )
         self.lay_out([self._series, self._range, count], [self._spectra, self._plot])
 
-    def work(self, scene: Scene) -> Any:
-        series = self._chosen(scene, "Load a recovery of the mixture with equally spaced delays")
-        count = scene.row.settings["checks"]["decra_components"]
-        fit = decra(series, components=count, ppm_range=self._ranges)
+    def draw(self, scene: Scene, results: Sequence[Any]) -> None:
+        fit = results[0]
         self._spectra.show(*fit.spectra)
         values, used = fit.singular_values[:16], len(fit.spectra)
         numbers, values = 1 + np.arange(len(values)), values / values[0]
@@ -112,4 +99,3 @@ class DecraPage(_RecoveryPage):
             x=Axis("Pattern", integer=True),
             y=Axis("Singular value", log=True),
         )
-        return [fit], fit.to_frame

@@ -5,9 +5,10 @@ from typing import Any
 import anywidget
 import ipywidgets
 
+from nmrwidgets.analyses.references.checks import Scene
 from nmrwidgets.methods.references.study import MIXTURE, REFERENCE, spectra_in
 from nmrwidgets.panels.references import views
-from nmrwidgets.panels.references.check_page import CheckPage, Host, Scene
+from nmrwidgets.panels.references.check_page import CheckPage, Host
 from nmrwidgets.panels.references.cp_check import CPPage
 from nmrwidgets.panels.references.mixture_checks import BlendsPage, DelaysPage
 from nmrwidgets.panels.references.recovery_checks import DecraPage, T1Page
