@@ -75,7 +75,10 @@ class Analysis:
 
     def at(self, row: int) -> "Analysis":
         """Return the same analysis, seen from another row."""
-        return Analysis(self._history, _row=row, _path=self._path)
+        try:
+            return Analysis(self._history, _row=row, _path=self._path)
+        except InputError as error:
+            raise InputError(f"{self._label}: {error}") from None
 
     @property
     def inputs(self) -> dict[str, Any]:

@@ -104,10 +104,13 @@ class _Lineshape(Method):
         return [statement_of(result[index], 0) for index in range(len(result._spectra))]
 
     def tables(self, row: Row, result: LineshapeFit) -> list[Table]:
-        found = [Table("Peaks", *report.peak_table(result))]
-        if len(result._spectra) > 1:
-            found.append(Table("Mean and CV over the spectra", *report.summary_table(result)))
-        return found
+        if len(result._spectra) == 1:
+            return [Table("Peaks", *report.peak_table(result))]
+        each = [
+            Table(f"Peaks of {outcome.spectrum}", *report.peak_table(result[index]))
+            for index, outcome in enumerate(result._outcomes)
+        ]
+        return [Table("Mean and CV over the spectra", *report.summary_table(result)), *each]
 
     def charts(self, row: Row, result: LineshapeFit) -> list[Chart]:
         whole, close_ups = [], []

@@ -39,6 +39,7 @@ def _template() -> jinja2.Template:
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
     environment.filters["when"] = _when
+    environment.tests["short"] = lambda text: len(text) < 30
     return environment.from_string((files(__package__) / "report.html.j2").read_text("utf-8"))
 
 
@@ -46,6 +47,7 @@ def report(analysis: Analysis) -> str:
     """Return the page for the row that ``analysis`` is seen from."""
     method, row, result = analysis._method, analysis._row, analysis.result
     charts = [] if result is None else method.charts(row, result)
+    statements = [] if result is None else analysis._statements()
     rows = analysis._history.rows
     samples = [data.name for data, role in row.inputs if role == method.sample_role and data.name]
     return _template().render(
@@ -57,7 +59,8 @@ def report(analysis: Analysis) -> str:
         others=[n for n, other in enumerate(rows, 1) if other.result is not None],
         approval=_approval(row),
         simulated=any(is_simulated(data) for data, _ in row.inputs),
-        statements=[] if result is None else analysis._statements(),
+        statements=statements,
+        warned=any(statement.warnings for statement in statements),
         tables=[] if result is None else method.tables(row, result),
         charts=[(chart.title, data_address(chart)) for chart in charts[:_MOST_CHARTS]],
         undrawn=len(charts[_MOST_CHARTS:]),
@@ -101,7 +104,9 @@ def _value(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, Mapping):
-        stated = (f"{key} = {_value(item)}" for key, item in value.items() if item is not None)
+        stated = (
+            f"{key} = {_value(item)}" for key, item in value.items() if item not in (None, "")
+        )
         return "; ".join(stated) or "not set"
     if isinstance(value, list | tuple):
         nested = isinstance(value[0], list | tuple)

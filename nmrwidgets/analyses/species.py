@@ -1,6 +1,5 @@
 """Counting species, as rows of a history."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -96,10 +95,9 @@ class _Species(Method):
         figures = {"": "Cannot tell"} if result.count is None else {label: str(result.count)}
         values, errors = result._outcome.coefficients, result._outcome.errors
         for number, (value, error) in enumerate(zip(values, errors, strict=True)):
-            digits = max(2 - math.floor(math.log10(value / UNIT)), 0)
             unit = f" ({D_UNIT})" * (number == len(values) - 1)
             figures[f"D{'₁₂₃₄₅₆'[number]}{unit}"] = with_error(
-                value / UNIT, error / UNIT, most=digits
+                value / UNIT, error / UNIT, least=2, most=8
             )
         where = f"In {labelled(result._inputs.series, result._inputs.name)}."
         return [Statement(figures, " ".join([where, *result.notes]), result.warnings)]

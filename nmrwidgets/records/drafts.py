@@ -141,7 +141,7 @@ def _same_drag(before: History | None, after: History | None) -> bool:
 
 def _label(history: History) -> str:
     names = [data.name for data, _ in history.rows[-1].inputs if data.name]
-    listed = ", ".join(names[:2]) + f" and {len(names) - 2} more" * (len(names) > 2)
+    listed = ", ".join(names[:4]) + f" and {len(names) - 4} more" * (len(names) > 4)
     text = f"{listed[:90] or 'no spectra'}; last action: {history.rows[-1].action[:60]}"
     return "".join(letter if letter.isprintable() else " " for letter in text)
 

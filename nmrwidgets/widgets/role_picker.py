@@ -19,6 +19,11 @@ class _Given:
         return self.data
 
 
+def _label(data: Data, names: list[str]) -> str:
+    label = (data.name or "unnamed") + ", processed" * bool(getattr(data, "recipe", None))
+    return f"{label} ({describe(data)})" if names.count(data.name) > 1 else label
+
+
 class RolePicker(FilePicker):
     """The picker of a panel: each spectrum has a role, and the panel decides what changes.
 
@@ -57,8 +62,9 @@ class RolePicker(FilePicker):
     def offer(self, elsewhere: Sequence[Data]) -> None:
         """Offer data that other panels have, as far as they are not loaded here."""
         self._elsewhere = elsewhere
+        names = [data.name for data in elsewhere]
         options = tuple(
-            Option(f"{data.name or 'unnamed'} ({describe(data)})", _Given(data))
+            Option(_label(data, names), _Given(data))
             for data in elsewhere
             if data not in self.value
         )

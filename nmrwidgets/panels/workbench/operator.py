@@ -9,7 +9,6 @@ from typing import Any
 import ipywidgets
 
 from nmrwidgets.analyses.analysis import Analysis
-from nmrwidgets.analyses.method import Statement
 from nmrwidgets.analyses.routine import Routine
 from nmrwidgets.core.display import html_table
 from nmrwidgets.fitting.progress import Progress, part_of
@@ -180,8 +179,6 @@ class OperatorPage(ipywidgets.VBox):
                 analysis = self._chosen()
                 first, *others = analysis._statements()
                 warnings = [*first.warnings, *(text for it in others for text in it.warnings)]
-                if len(others) > 1:  # a file of several spectra, and last the model's errors
-                    first = Statement({}, "The values are in the table below.", ())
                 self._answer.show(first.figures, first.caption, list(dict.fromkeys(warnings)))
                 self._details.value = _details(analysis)
 
