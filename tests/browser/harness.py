@@ -7,6 +7,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import contextmanager
 from urllib.parse import urlsplit
@@ -14,7 +15,18 @@ from urllib.parse import urlsplit
 from playwright.sync_api import sync_playwright
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
-_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+_FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # covers numeric addresses too
+]
+# Plain Voilà asks for this on every page. ``nmrwidgets serve`` has a policy that would report it.
+_VOILA_ICONS = "https://cdn.jsdelivr.net/npm/@fortawesome/"
+_REPORT_POLICY = """addEventListener("securitypolicyviolation", (event) => {
+    reportError(new Error(`Outside request: ${event.blockedURI}`));
+})"""
 
 
 @contextmanager
@@ -23,30 +35,47 @@ def chromium():
         filter(None, map(shutil.which, _BROWSERS)), None
     )
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=_QUIET)
+        browser = playwright.chromium.launch(executable_path=path, args=_FLAGS)
         yield browser
         browser.close()
 
 
 @contextmanager
-def offline_page(browser):
-    """A 1366 × 768 page that reaches only this machine. Script errors collect in .errors."""
-    context = browser.new_context(viewport={"width": 1366, "height": 768})
-    context.route(
-        lambda url: urlsplit(url).hostname not in ("127.0.0.1", None), lambda route: route.abort()
-    )
+def offline_page(browser, **options):
+    """A 1366 × 768 page in a browser profile of its own, which reaches only this machine.
+
+    Script errors and outside requests collect in .errors, and fail the test when the page closes.
+    """
+    context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options)
+    context.set_default_timeout(120_000)
+    context.add_init_script(_REPORT_POLICY)
     page = context.new_page()
-    page.set_default_timeout(120_000)
-    page.errors = []
-    page.on("pageerror", lambda error: page.errors.append(str(error)))
-    yield page
-    page.close(run_before_unload=True)  # lets Voilà stop the page's kernel
-    context.close()
+    errors = page.errors = []
+
+    def check(request):
+        address = urlsplit(request.url)
+        outside = address.hostname not in ("127.0.0.1", None)
+        if outside and not request.url.startswith(_VOILA_ICONS):
+            errors.append(f"Outside request: {request.url}")
+
+    context.on("weberror", lambda error: errors.append(str(error.error)))
+    context.on("request", check)
+    page.on("websocket", check)
+    try:
+        yield page
+        found = list(errors)
+    finally:
+        page.close(run_before_unload=True)  # lets Voilà stop the page's kernel
+        context.close()
+    assert not found, found
 
 
 @contextmanager
-def _running(command, **options):
-    process = subprocess.Popen([sys.executable, "-m", *command], text=True, **options)
+def _running(command, env=(), **options):
+    """Run a module of this Python, with a folder of its own for work that is kept for recovery."""
+    recovery = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+    env = {**os.environ, "NMRWIDGETS_RECOVERY_DIR": recovery.name, **dict(env)}
+    process = subprocess.Popen([sys.executable, "-m", *command], text=True, env=env, **options)
     try:
         yield process
     finally:
@@ -55,14 +84,23 @@ def _running(command, **options):
             process.communicate(timeout=30)
         except subprocess.TimeoutExpired:
             process.kill()
+        recovery.cleanup()
 
 
 @contextmanager
-def served(*flags):
-    """Run ``nmrwidgets serve``, and give the address that it prints."""
+def server(*flags, env=()):
+    """Run ``nmrwidgets serve``, and give its process. The address that it prints is .address."""
     command = ["nmrwidgets", "serve", "--port", "0", "--no-browser", *map(str, flags)]
-    with _running(command, stdout=subprocess.PIPE) as process:
-        yield re.search(r"http://\S+", process.stdout.readline())[0]
+    with _running(command, env, stdout=subprocess.PIPE) as process:
+        process.address = re.fullmatch(r"nmrwidgets is at (\S+)\n", process.stdout.readline())[1]
+        yield process
+
+
+@contextmanager
+def served(*flags, env=()):
+    """Run ``nmrwidgets serve``, and give the address that it prints."""
+    with server(*flags, env=env) as process:
+        yield process.address
 
 
 def write_notebook(path, code):
@@ -80,9 +118,7 @@ def _listening(command, folder):
         f"JUPYTER{name}_DIR": str(folder / ".jupyter")
         for name in ("_CONFIG", "_RUNTIME", "LAB_WORKSPACES", "LAB_SETTINGS")
     }
-    with _running(
-        [*command, "--no-browser", f"--port={port}"], cwd=folder, env=os.environ | private
-    ):
+    with _running([*command, "--no-browser", f"--port={port}"], private, cwd=folder):
         for _ in range(600):
             with socket.socket() as client:
                 if client.connect_ex(("127.0.0.1", port)) == 0:
@@ -91,11 +127,10 @@ def _listening(command, folder):
         yield f"http://127.0.0.1:{port}/"
 
 
-def voila(folder):
+def voila(folder, *flags):
     """Serve the notebooks of a folder through plain Voilà."""
-    return _listening(
-        ["voila", str(folder), "--Voila.ip=127.0.0.1", "--Voila.log_level=WARN"], folder
-    )
+    quiet = ["--Voila.ip=127.0.0.1", "--Voila.log_level=WARN"]
+    return _listening(["voila", str(folder), *quiet, *flags], folder)
 
 
 def jupyterlab(folder):

@@ -1,4 +1,4 @@
-// The served page listens for its own closing (cli/page.html.j2) and asks the guards in this set.
+// The served page listens for its own closing (cli/_serving/page.js) and asks the guards in this set.
 
 function render({ model, el }) {
   el.hidden = true;
