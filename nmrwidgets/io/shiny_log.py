@@ -113,7 +113,7 @@ def _last_fit(file: str, headings: Sequence[str], lines: _Lines) -> ShinyLog:
             "in it, or save with semicolons."
         )
     row = {key: cell for key, cell in zip(keys, cells, strict=False) if cell not in ("", "NA")}
-    mark = decimal_mark(cell for key, cell in row.items() if key in _NUMBERS)[0]
+    mark = decimal_mark(row[key] for key in _NUMBERS if key in row)[0]
     numbers = {
         key: _number(where, key, row.get(key, ""), mark)
         for key in _NUMBERS
@@ -143,6 +143,8 @@ def _is_fit(keys: Sequence[str], cells: Sequence[str]) -> bool:
 
 
 def _number(where: str, key: str, cell: str, mark: str) -> float:
+    if cell.count(".") + cell.count(",") == 1:  # a spreadsheet leaves some cells as they were
+        mark = decimal_mark([cell])[0] or mark
     if isinstance(number := parse_number(cell, mark), float):
         return number
     if is_number(cell):

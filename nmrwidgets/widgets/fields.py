@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from nmrwidgets.core.arrays import finite_number
 from nmrwidgets.core.errors import InputError
+from nmrwidgets.io.tables.numerals import with_point
 
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
 _RANGE = re.compile(
@@ -14,7 +15,7 @@ _RANGE = re.compile(
 
 def parse_number(text: str, what: str) -> float | None:
     """Read a number with either decimal mark and either minus sign. Empty text is None."""
-    plain = text.strip().replace("−", "-").replace(",", ".")
+    plain = with_point(text).replace("−", "-")
     return finite_number(plain, what) if plain else None
 
 
@@ -28,9 +29,7 @@ def parse_ranges(text: str) -> list[list[float]]:
             raise InputError(
                 f"{part!r} is not a range. Write it like this: -40 to -80; -100 to -120"
             )
-        ranges.append(
-            sorted((float(end.replace(",", ".")) for end in match.groups()), reverse=True)
-        )
+        ranges.append(sorted((float(with_point(end)) for end in match.groups()), reverse=True))
     return ranges
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.limits import check_limit
 from nmrwidgets.io.tables.grid import read_sheets
-from nmrwidgets.io.tables.numerals import parse_number
+from nmrwidgets.io.tables.numerals import decimal_mark, parse_number, with_point
 from nmrwidgets.io.tables.sheet import Sheet, is_comment, split
 from nmrwidgets.records.tables import csv_bytes
 
@@ -47,8 +47,8 @@ class Column:
     hint: str = ""
     width: int = 10
 
-    def parse(self, text: str) -> Any:
-        """Return the value of a cell, or raise ``InputError``."""
+    def parse(self, text: str, *, commas: bool = False) -> Any:
+        """Return the value of a cell, or raise ``InputError``. ``commas`` are surely decimal."""
         text = text.strip()
         if not text:
             return "" if self.kind == "text" and self.default is None else self.default
@@ -59,7 +59,8 @@ class Column:
                 if choice.casefold() == text.casefold():
                     return choice
             raise InputError(f"{text[:40]!r} is not one of: {', '.join(self.choices)}.")
-        number = parse_number(text.replace(",", "."), "")
+        sure = commas or self.kind == "integer"
+        number = parse_number(text.replace(",", ".") if sure else with_point(text), "")
         if not isinstance(number, float):
             raise InputError(f"{text[:40]!r} is not a number.")
         if self.kind == "number":
@@ -130,9 +131,10 @@ def _rows(
 ) -> list[dict[str, Any]]:
     check_limit(sheet.name, len(sheet.rows) - top - 1, MAX_ROWS, "rows")
     width = len(split(sheet.rows[top], separator, quoted=not sheet.excel))
-    rows = []
-    for index in range(top + 1, len(sheet.rows)):
-        cells = split(sheet.rows[index], separator, quoted=not sheet.excel)
+    table = [split(row, separator, quoted=not sheet.excel) for row in sheet.rows[top + 1 :]]
+    mark = decimal_mark(cell for cells in table for cell in cells)[0]
+    commas, rows = mark == "," or (not mark and separator == ";"), []
+    for index, cells in enumerate(table, top + 1):
         if is_comment(sheet.rows[index]) and len(cells) < width:
             continue
         if any(cells[width:]):
@@ -145,7 +147,7 @@ def _rows(
             place = places.get(column.key, len(cells))
             cell = cells[place] if place < len(cells) else ""
             try:
-                row[column.key] = column.parse(re.sub(r"^'(?=\s*[-=+@])", "", cell))
+                row[column.key] = column.parse(re.sub(r"^'(?=\s*[-=+@])", "", cell), commas=commas)
             except InputError as error:
                 raise InputError(f"{sheet.where(index, place)}: {error}") from None
         rows.append(row)

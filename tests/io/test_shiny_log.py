@@ -43,7 +43,7 @@ def resaved(separator, mark=".", before=(), after=()):
         (TEXT, "utf-8"),
         (TEXT.rstrip(), "utf-8-sig"),
         (resaved(";", ","), "cp1252"),
-        (resaved(",", ","), "utf-8"),
+        (resaved(",", ",").replace('"8,3e-13"', "8.3e-13"), "utf-8"),
         (resaved("\t"), "utf-16"),
         (resaved(";", before=[["Lot 7"], []], after=[[""] * 36, ["NA"] * 36, ["seen"]]), "utf-8"),
     ],

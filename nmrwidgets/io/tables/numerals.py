@@ -5,6 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from nmrwidgets.core.errors import InputError
+
 _SIGNS = str.maketrans("−–‐’", "---'")
 _REAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _PLAIN = re.compile(rf"[-+]?{_REAL}")
@@ -20,6 +22,7 @@ _MISSING = re.compile(
     r"|#[a-zäöüé/0]+[!?]|#n/[ad]|#nv|-?1[.,]#\w+|err:[0-9]+",
     re.IGNORECASE,
 )
+_TWO_WAYS = re.compile(r"[-+−]?[1-9][0-9]{0,2},[0-9]{3}")
 _LONGEST = 400
 
 
@@ -47,6 +50,16 @@ def parse_number(cell: str, mark: str = ".") -> float | complex | None:
             return None
     number = float(cell)
     return number if math.isfinite(number) else None
+
+
+def with_point(text: str) -> str:
+    """Turn the decimal comma of a lone number into a point. 1,250 may be either, and is refused."""
+    if _TWO_WAYS.fullmatch(text := text.strip()):
+        raise InputError(
+            f"{text!r} can be read in two ways. "
+            f"Write {text.replace(',', '.')} or {text.replace(',', '')}."
+        )
+    return text.replace(",", ".")
 
 
 def is_number(cell: str) -> bool:

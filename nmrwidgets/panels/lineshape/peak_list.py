@@ -40,7 +40,8 @@ def rows_of(pairs: Pairs) -> list[dict[str, Any]]:
     rows = []
     for name, text in pairs:
         position, rest = _POSITION.findall(text)[0]
-        rows.append({"name": name, "position": COLUMNS[1].parse(position), "pattern": rest.strip()})
+        number = COLUMNS[1].parse(position, commas=True)  # as the method reads it
+        rows.append({"name": name, "position": number, "pattern": rest.strip()})
     return rows
 
 

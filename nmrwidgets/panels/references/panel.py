@@ -10,6 +10,7 @@ from nmrwidgets.analyses.references.checks import ACTION, RECORDED, Scene, with_
 from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
 from nmrwidgets.examples.marking import is_simulated, without_example
 from nmrwidgets.examples.weighed_blend import weighed_blend
+from nmrwidgets.io.tables.numerals import with_point
 from nmrwidgets.methods.references import study
 from nmrwidgets.methods.references.reference import Reference
 from nmrwidgets.methods.references.result import ReferenceFit
@@ -260,5 +261,5 @@ class ReferencePanel(Panel):
 
 
 def _entry(text: str) -> str | None:
-    plain = text.strip().lower().removesuffix("ppm").replace(",", ".")
+    plain = with_point(text.strip().lower().removesuffix("ppm"))
     return None if plain in ("", "none") else plain

@@ -36,7 +36,7 @@ class _Numbers(Column):
     mark: str = ""
     scale: float = 1.0
 
-    def parse(self, text: str) -> Any:
+    def parse(self, text: str, *, commas: bool = False) -> Any:
         if not (text := text.strip()):
             return None
         number = parse_number(text, self.mark)

@@ -14,8 +14,13 @@ function render({ model, el }) {
   const entry = h("input", {
     type: "text",
     inputmode: "decimal",
+    oninput: () => entry.setCustomValidity(""),
     onchange: () => {
-      move(typed());
+      const text = entry.value.trim();
+      if (/^[-+−]?[1-9]\d{0,2},\d{3}$/.test(text)) {
+        entry.setCustomValidity(`${text} can be read in two ways. Write ${text.replace(",", ".")} or ${text.replace(",", "")}.`);
+        entry.reportValidity();
+      } else move(typed());
       entry.value = model.get("value");
     },
   });
