@@ -35,6 +35,8 @@ class Step:
 
 
 EXPORT_STEP = "scaled for export"
+UNLIKE_STEP = "stacked without correcting for unlike acquisitions"
+GUESSED_PPM = Step("no unit in the file: the axis is taken as ppm, but is wide enough to be in Hz")
 
 
 def export_scale(steps: Iterable[Step]) -> float:

@@ -13,7 +13,14 @@ from nmrwidgets.core.arrays import Array, finite_array, finite_number, read_only
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.fid import Fid
 from nmrwidgets.core.limits import MAX_POINTS, check_limit
-from nmrwidgets.core.provenance import Acquisition, SourceFile, Step, nucleus_name
+from nmrwidgets.core.provenance import (
+    GUESSED_PPM,
+    UNLIKE_STEP,
+    Acquisition,
+    SourceFile,
+    Step,
+    nucleus_name,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,7 +63,7 @@ class Spectrum:
         return len(self.x)
 
     def __repr__(self) -> str:
-        return f"<Spectrum {self.name!r}: {describe(self)}>"
+        return f"<Spectrum {self.name!r}: {describe(self)}>{_noted(self)}"
 
     @property
     def is_complex(self) -> bool:
@@ -130,7 +137,7 @@ class SpectrumSeries:
         return (self[row] for row in range(len(self)))
 
     def __repr__(self) -> str:
-        return f"<SpectrumSeries {self.name!r}: {describe(self)}>"
+        return f"<SpectrumSeries {self.name!r}: {describe(self)}>{_noted(self)}"
 
 
 def describe(data: Spectrum | SpectrumSeries) -> str:
@@ -143,6 +150,21 @@ def describe(data: Spectrum | SpectrumSeries) -> str:
         f"{data.x[0]:.5g} to {data.x[-1]:.5g} {data.unit}".strip(),
     ]
     return ", ".join(part for part in parts if part)
+
+
+def reading_doubts(*data: Spectrum | SpectrumSeries) -> list[str]:
+    """Return what a reader noted that can make any method's result wrong."""
+    doubts = (
+        f"{item.name or 'The data'}: {step}."
+        for item in data
+        for step in item.processing
+        if step.name in (UNLIKE_STEP, GUESSED_PPM.name)
+    )
+    return list(dict.fromkeys(doubts))
+
+
+def _noted(data: Spectrum | SpectrumSeries) -> str:
+    return "".join(f"\nWarning: {doubt}" for doubt in reading_doubts(data))
 
 
 def _normalise(data: Spectrum | SpectrumSeries, name: str, *, ndim: int) -> None:

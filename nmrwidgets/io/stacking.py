@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from nmrwidgets.core.provenance import Acquisition, export_scale
+from nmrwidgets.core.provenance import GUESSED_PPM, UNLIKE_STEP, Acquisition, Step, export_scale
 from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
 
 _T = TypeVar("_T")
@@ -32,6 +32,7 @@ def stack(spectra: Sequence[Spectrum], name: str) -> SpectrumSeries:
     processing = _common(spectrum.processing for spectrum in spectra)
     if processing is None:  # the steps are dropped, and with them the record of each scale
         rows *= np.array([[export_scale(spectrum.processing)] for spectrum in spectra])
+        processing = (GUESSED_PPM,) * any(GUESSED_PPM in item.processing for item in spectra)
     return SpectrumSeries(
         spectra[0].x,
         rows,
@@ -41,9 +42,19 @@ def stack(spectra: Sequence[Spectrum], name: str) -> SpectrumSeries:
         name=name,
         nucleus=_common(spectrum.nucleus for spectrum in spectra),
         acquisition=Acquisition(**acquisition),
-        processing=processing or (),
+        processing=(*processing, *_unlike(spectra)),
         files=tuple(dict.fromkeys(file for spectrum in spectra for file in spectrum.files)),
     )
+
+
+def _unlike(spectra: Sequence[Spectrum]) -> list[Step]:
+    """Note what differs and scales the intensities, as the series will not state it."""
+    ranges = {}
+    for key in ("scans", "receiver_gain"):
+        stated = sorted({getattr(spectrum.acquisition, key) for spectrum in spectra} - {None})
+        if len(stated) > 1:
+            ranges[key] = f"{stated[0]:g} to {stated[-1]:g}"
+    return [Step(UNLIKE_STEP, ranges)] if ranges else []
 
 
 def _common(values: Iterable[_T]) -> _T | None:

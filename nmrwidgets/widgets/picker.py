@@ -13,6 +13,7 @@ import ipywidgets
 import numpy as np
 import traitlets
 
+from nmrwidgets.core.provenance import UNLIKE_STEP
 from nmrwidgets.core.spectrum import Spectrum, describe
 from nmrwidgets.widgets import assets
 from nmrwidgets.widgets.disk import DiskBrowser, default_root
@@ -21,7 +22,7 @@ from nmrwidgets.widgets.processing import ProcessingEditor
 from nmrwidgets.widgets.upload import Batch, Upload
 
 # Steps with which a reader makes up for what a file lacks. The user has to see those.
-_CAUTIONS = ("no reference", "missing points", "points at the same")
+_CAUTIONS = ("no reference", "missing points", "points at the same", "no unit", UNLIKE_STEP)
 
 
 class _Listing(anywidget.AnyWidget):

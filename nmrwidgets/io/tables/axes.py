@@ -6,6 +6,7 @@ import numpy as np
 
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
+from nmrwidgets.core.provenance import GUESSED_PPM, Step
 
 # With fewer points than this, numbers run one way by chance too often to prove anything.
 TELLING = 8
@@ -82,3 +83,9 @@ def assumed_unit(x: Array) -> str:
     """Return "ppm" for an axis without a unit, unless it looks like wavenumbers or wavelengths."""
     low, high = x.min(), x.max()
     return "" if (high > 500 and low > -0.1 * high) or (high > 300 and low >= 150) else "ppm"
+
+
+def unit_doubts(x: Array) -> tuple[Step, ...]:
+    """Note that an axis without a unit is taken as ppm, where few nuclei have such shifts."""
+    unusual = np.abs(x).max() > 400 or np.ptp(x) > 450
+    return (GUESSED_PPM,) if unusual and assumed_unit(x) == "ppm" else ()

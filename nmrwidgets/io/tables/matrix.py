@@ -9,7 +9,7 @@ from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.provenance import SourceFile
 from nmrwidgets.core.spectrum import SpectrumSeries
 from nmrwidgets.io.found import Place
-from nmrwidgets.io.tables.axes import assumed_unit
+from nmrwidgets.io.tables.axes import assumed_unit, unit_doubts
 from nmrwidgets.io.tables.grid import Grid, grids, read_sheets
 from nmrwidgets.io.tables.headings import axis_unit, headings
 
@@ -30,6 +30,7 @@ def read_matrix(
             doubt = next((grid.doubt for grid in found if grid.doubt), "")
             raise InputError(doubt or f"{path.name}: it holds {len(found)} tables of numbers.")
         columns = found[0].number_columns()
+        _require_filled(found[0], columns, rows=rows, axis=axis)
         table = found[0].numbers[:, columns].real
         table = (table if rows else table.T)[:, int(numbered) :]
         if np.isnan(table).any():
@@ -44,8 +45,25 @@ def read_matrix(
             labels=tuple(names) if all(names) else (),
             unit=stated or assumed_unit(x),
             name=path.stem,
+            processing=() if stated else unit_doubts(x),
             files=(SourceFile(path.name, hashlib.sha256(path.read_bytes()).hexdigest()),),
         )
+
+
+def _require_filled(grid: Grid, columns: list[int], *, rows: bool, axis: bool) -> None:
+    """Refuse an empty column, unless an axis or headings show that it is only a gap."""
+    if not columns:
+        raise InputError(f"{grid.sheet.name}: there is no column of numbers.")
+    names = headings(grid, columns).names or []
+    placed = axis if rows else bool(names)
+    for column in sorted(set(range(columns[0], max(columns[-1], len(names)))) - set(columns)):
+        lost = any(names[column : column + 1]) or (column < columns[-1] and not placed)
+        if lost and not grid.is_text(column):
+            raise InputError(
+                f"{grid.sheet.name}: column {column + 1} is empty, so a "
+                f"{'point of every spectrum' if rows else 'spectrum'} is missing. "
+                "Fill it in, or delete the column."
+            )
 
 
 def _names(grid: Grid, columns: list[int], rows: bool, numbered: bool) -> list[str]:

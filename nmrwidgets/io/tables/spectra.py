@@ -12,11 +12,11 @@ from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.provenance import Acquisition
 from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
 from nmrwidgets.io.entry import Data
-from nmrwidgets.io.tables.axes import assumed_unit, checked_axis
+from nmrwidgets.io.tables.axes import assumed_unit, checked_axis, unit_doubts
 from nmrwidgets.io.tables.grid import Grid
 from nmrwidgets.io.tables.headings import axis_unit, quantity, role, step_unit
 from nmrwidgets.io.tables.layout import Layout, layouts
-from nmrwidgets.io.tables.numerals import parse_number
+from nmrwidgets.io.tables.numerals import parse_number, with_point
 from nmrwidgets.io.tables.topspin import read_export
 
 
@@ -58,10 +58,11 @@ class _Traces:
                 f"{grid.sheet.name}: it declares {points:,.0f} points but holds {len(self.x):,}. "
                 "If it was shortened on purpose, remove the line '# points'."
             )
-        scans = self._number("scans")
+        scans, unit = self._number("scans"), self._stated_unit()
         self.fields: dict[str, Any] = {
             "name": name,
-            "unit": self._unit(),
+            "unit": unit or assumed_unit(self.x),
+            "processing": () if unit else unit_doubts(self.x),
             "frequency_mhz": self._number("frequency_mhz"),
             "nucleus": notes.get("nucleus"),
             "acquisition": Acquisition(
@@ -144,7 +145,7 @@ class _Traces:
         labels = [name or f"spectrum {n}" for n, name in enumerate(names, 1)] if any(names) else []
         return SpectrumSeries(self.x, y, labels=tuple(labels), **self.fields)
 
-    def _unit(self) -> str:
+    def _stated_unit(self) -> str | None:
         notes = self.notes
         stated = notes.get("unit") or notes.get("xunits") or notes.get("x_units")
         unit = stated and (axis_unit(stated) or stated)
@@ -153,15 +154,24 @@ class _Traces:
                 f"{self.grid.sheet.name}: the unit is given as {unit[:20]} above the table, "
                 f"but as {self.layout.unit} in the heading."
             )
-        return unit or self.layout.unit or assumed_unit(self.x)
+        return unit or self.layout.unit
 
     def _number(self, key: str) -> float | None:
         if key not in self.notes:
             return None
-        number = parse_number(self.notes[key].split()[0].replace(",", "."), "")
-        if not isinstance(number, float):
+        text, whole = self.notes[key].split()[0], key in ("points", "scans")
+        # No spectrometer has a thousand times its frequency.
+        decimal = key == "frequency_mhz" or self.grid.mark == ","
+        try:
+            number = (whole and parse_number(text, self.grid.mark or ".")) or parse_number(
+                text.replace(",", ".") if decimal else with_point(text), ""
+            )
+        except InputError as error:
+            raise InputError(f"{self.grid.sheet.name}: {key} {error}") from None
+        if not isinstance(number, float) or (whole and not number.is_integer()):
             raise InputError(
-                f"{self.grid.sheet.name}: {key} must be a number, not {self.notes[key][:40]!r}."
+                f"{self.grid.sheet.name}: {key} must be a {'whole ' * whole}number, "
+                f"not {self.notes[key][:40]!r}."
             )
         return number
 

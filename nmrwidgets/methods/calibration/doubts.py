@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import stats
 
 from nmrwidgets.core.arrays import Array
+from nmrwidgets.core.spectrum import reading_doubts
 from nmrwidgets.methods.calibration.axis import Block
 from nmrwidgets.methods.calibration.folds import numbered
 from nmrwidgets.methods.calibration.inputs import Standards, listed
@@ -37,6 +38,7 @@ def of_design(standards: Standards) -> Iterator[str]:
 
 def of_scale(known: Block, new: Block | None = None) -> Iterator[str]:
     """Say if files state different scans or gains, which a model takes for concentration."""
+    yield from reading_doubts(*(new or known).sources)
     for field, words in (("scans", "number of scans"), ("receiver_gain", "receiver gain")):
         mine, theirs = (
             sorted({getattr(data.acquisition, field) for data in block.sources} - {None})

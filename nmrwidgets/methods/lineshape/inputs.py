@@ -8,7 +8,7 @@ import numpy as np
 
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
-from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
+from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries, reading_doubts
 from nmrwidgets.methods.lineshape.apodisation import recorded_kernel, stated_kernel
 from nmrwidgets.methods.lineshape.multiplets import Multiplet, parse_multiplet
 from nmrwidgets.methods.lineshape.settings import Settings
@@ -119,7 +119,7 @@ def prepare(spectrum: Spectrum, peaks: Mapping[str, Multiplet], settings: Settin
         width_unit="Hz" if hertz and spectrum.unit == "ppm" else spectrum.unit,
         window=window,
         kernel=window,
-        doubts=tuple(doubts),
+        doubts=(*reading_doubts(spectrum), *doubts),
     )
 
 

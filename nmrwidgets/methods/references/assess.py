@@ -7,6 +7,7 @@ from scipy import special
 
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
+from nmrwidgets.core.spectrum import reading_doubts
 from nmrwidgets.methods.references import misfit
 from nmrwidgets.methods.references.inputs import Alignment, Inputs, about_coverage, about_spectra
 from nmrwidgets.methods.references.outcome import Outcome, Share
@@ -58,6 +59,7 @@ def assess(
         *solution.warnings,
         *misfit.describe(solution.regions, inputs.mixture.unit, matched=matched),
         *weighting.warnings,
+        *reading_doubts(inputs.mixture, *(item.spectrum for item in inputs.references)),
         *about_spectra(inputs),
         *about_coverage(inputs, alignment),
         *(_about_baselines(inputs, amounts, moles) if by_area else ()),

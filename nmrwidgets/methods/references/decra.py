@@ -9,7 +9,7 @@ from scipy import optimize
 
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
-from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
+from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries, reading_doubts
 from nmrwidgets.methods.references.curve_fit import points_of, recovery_of, widths_of
 from nmrwidgets.methods.references.report import Report, measured, percent
 
@@ -121,7 +121,8 @@ def decra(
         {"t1": t1, "t1_error": errors[0], "fraction": fractions, "standard_error": errors[1]},
         pd.Index(names, name="component"),
     )
-    warnings = list(_doubts(frame, delays, np.array(parts) / (depth or 1.0), seen))
+    warnings = reading_doubts(series)
+    warnings += _doubts(frame, delays, np.array(parts) / (depth or 1.0), seen)
     if not 0.6 < depth < 2.3 or np.std(total - depth * constant) > 0.25 * np.std(total):
         warnings.append(
             "The components do not add up to the relaxed spectrum. One may relax too quickly or "

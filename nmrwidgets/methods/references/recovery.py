@@ -10,7 +10,7 @@ from scipy.ndimage import maximum_filter1d
 
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
-from nmrwidgets.core.spectrum import SpectrumSeries
+from nmrwidgets.core.spectrum import SpectrumSeries, reading_doubts
 from nmrwidgets.methods.references.curve_fit import least_squares, points_of, recovery_of, widths_of
 from nmrwidgets.methods.references.report import Report, measured
 
@@ -97,6 +97,8 @@ def fit_t1(
     on_peak = maximum_filter1d(change, 1 + len(x) // 200) >= bar
     rows = rows * widths_of(x)
     whole = _fit(delays, rows[:, on_peak].sum(axis=1), name)
+    if isinstance(series, SpectrumSeries):
+        whole = replace(whole, _more_warnings=tuple(reading_doubts(series)))
     tall = maximum_filter1d(change, 1 + len(x) // 200) >= max(bar, 0.1 * change.max())
     runs = np.split(np.arange(len(x)), 1 + np.flatnonzero(np.diff(tall)))
     peaks = [
@@ -116,7 +118,7 @@ def fit_t1(
         f"The peaks relax at different rates: T1 is {fast.t1:.3g} s at {here:.4g} {unit} and "
         f"{slow.t1:.3g} s at {there:.4g} {unit}. This T1 is an average; choose a range."
     )
-    return replace(whole, _more_warnings=(text,))
+    return replace(whole, _more_warnings=(*whole._more_warnings, text))
 
 
 def _fit(delays: ArrayLike, areas: ArrayLike, name: str) -> T1Fit:

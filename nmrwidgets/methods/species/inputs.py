@@ -7,7 +7,7 @@ import numpy as np
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.limits import check_limit
-from nmrwidgets.core.spectrum import SpectrumSeries
+from nmrwidgets.core.spectrum import SpectrumSeries, reading_doubts
 from nmrwidgets.methods.species.align import find_shifts, shifted
 from nmrwidgets.methods.species.settings import Settings
 from nmrwidgets.processing.diffusion import SHAPES, stejskal_tanner
@@ -68,7 +68,7 @@ def prepare(series: SpectrumSeries, settings: Settings) -> Inputs:
             f"{name}: the region has {kept.sum()} points, and needs {LEAST_POINTS}. The spectra "
             f"run from {series.x[0]:.4g} to {series.x[-1]:.4g} {series.unit}."
         )
-    x, y, warnings = series.x[kept], series.y.real[rows], []
+    x, y, warnings = series.x[kept], series.y.real[rows], reading_doubts(series)
     if settings.align:
         shifts, found = find_shifts(series.x, y, settings.align)
         y = shifted(series.x, y, shifts, x)

@@ -7,6 +7,7 @@ import numpy as np
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.provenance import Step
+from nmrwidgets.core.spectrum import reading_doubts
 from nmrwidgets.fitting.residuals import quiet_noise
 from nmrwidgets.methods.templates.inputs import POINTS_PER_LINE
 from nmrwidgets.methods.templates.model import Model
@@ -77,6 +78,7 @@ def about_spectra(model: Model, values: Array, *, broadened: bool) -> Iterator[s
             f"The narrowest lines are only {points:.0f} points wide, so shifting broadens them and "
             "biases the fractions. Use more zero filling."
         )
+    yield from reading_doubts(*inputs.spectra)
     yield from _about_gaps(model)
     yield from _about_coverage(model, values)
     yield from _about_acquisition(model)
