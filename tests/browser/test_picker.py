@@ -61,7 +61,12 @@ def test_200_mb_and_a_fit_in_jupyterlab(browser, big, tmp_path):
         page.get_by_text("Browse the server").click()
         expect(page.locator(".nmrw-disk")).to_contain_text("parts.ipynb")
         press(page, "Show the panel")
-        press(page, "Load example")
+        mixture, templates = nw.examples.solid_forms()
+        for spectrum in (mixture, *templates):
+            nw.write(spectrum, tmp_path / f"{spectrum.name}.jdx")
+        expect(answer(page)).to_be_visible()
+        upload(page, *tmp_path.glob("*.jdx"))
+        expect(page.locator(".nmrw-item-data")).to_have_count(3)
         press(page, "Fit")
         expect(answer(page)).to_contain_text(EXAMPLE)
         assert download(page, "Save analysis")[1].startswith(b"PK")

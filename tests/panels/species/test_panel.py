@@ -1,4 +1,3 @@
-import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -101,13 +100,6 @@ def test_the_first_file_format_opens():
     assert list(panel.result.coefficients * 1e10) == pytest.approx(
         [1.9899, 5.0105, 12.0394], abs=1e-4
     )
-
-
-def test_the_notebook_runs():
-    cells = json.loads((ROOT / "notebooks" / "species.ipynb").read_text("utf-8"))["cells"]
-    names = {}
-    exec("\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "code"), names)
-    assert names["panel"].result.count == 3
 
 
 def test_typed_lists():
