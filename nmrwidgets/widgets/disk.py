@@ -34,7 +34,9 @@ def default_root() -> Path | None:
 class DiskBrowser(anywidget.AnyWidget):
     """Lists a folder under ``root`` and passes on what is chosen.
 
-    The browser only ever sends the number of a listed entry, never a path.
+    The browser only ever sends the number of a listed entry, never a path. Whatever has a name
+    that starts with a dot is left out, and so are links to it: that is where work is kept for
+    recovery, and where uploads are.
     """
 
     _esm = assets.script("disk")
@@ -49,7 +51,9 @@ class DiskBrowser(anywidget.AnyWidget):
         self.on_msg(self._handle)
 
     def _inside(self, path: Path) -> bool:
-        return Path(os.path.realpath(path)).is_relative_to(self._root)
+        real = Path(os.path.realpath(path))
+        below = real.parts[len(self._root.parts) :]
+        return real.is_relative_to(self._root) and not any(name[0] == "." for name in below)
 
     def _list(self, folder: Path) -> None:
         self._folder = folder if self._inside(folder) else self._root
@@ -91,4 +95,8 @@ class DiskBrowser(anywidget.AnyWidget):
         elif step == "enter" and chosen:
             self._list(chosen[0])
         elif step == "load":
-            self._choose(chosen or [self._folder])
+            paths = chosen or [self._folder]
+            if all(map(self._inside, paths)):
+                self._choose(paths)
+            else:  # it has become a link since it was listed
+                self._list(self._folder)

@@ -1,5 +1,6 @@
 """Upload files and folders of any size, in chunks."""
 
+import os
 import re
 import tempfile
 from collections import deque
@@ -15,6 +16,10 @@ from nmrwidgets.core.errors import InputError
 from nmrwidgets.widgets import assets
 from nmrwidgets.widgets.status import explain
 
+_WINDOWS = os.name == "nt"
+# There, writing a file of such a name writes to a serial port or the like.
+_DEVICE = re.compile(r"^(con(in\$|out\$)?|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
+
 
 class Batch:
     """The files of one upload, in a scratch folder that goes when the batch is dropped.
@@ -28,8 +33,9 @@ class Batch:
         for file, size in zip(files, sizes, strict=True):
             limits.check_limit(str(file["path"]), size, limits.MAX_FILE_BYTES, "bytes")
         limits.check_limit("The upload", sum(sizes), limits.MAX_UNPACKED_BYTES, "bytes")
+        # The dot hides it from pages whose data folder holds the temporary one.
         self._scratch = tempfile.TemporaryDirectory(
-            prefix="nmrwidgets-", ignore_cleanup_errors=True
+            prefix=".nmrwidgets-", ignore_cleanup_errors=True
         )
         self.root = Path(self._scratch.name)
         self.folder = self.root / "upload"
@@ -66,6 +72,8 @@ def _safe_parts(path: str) -> list[str]:
     parts = [part for part in re.split(r"[/\\]", path) if part]
     if not parts or any(not part.strip(". ") for part in parts):
         raise InputError(f"{path}: this is not a usable file name.")
+    if _WINDOWS:
+        parts = [_DEVICE.sub(r"_\g<0>", re.sub(r'[<>"|?*]', "_", part)) for part in parts]
     return [re.sub(r"[\x00-\x1f:]", "_", part) for part in parts]
 
 
