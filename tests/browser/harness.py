@@ -103,6 +103,11 @@ def served(*flags, env=()):
         yield process.address
 
 
+def kernel_of(page):
+    """Return the id of a served page's kernel."""
+    return json.loads(page.locator("#jupyter-config-data").text_content())["kernelId"]
+
+
 def write_notebook(path, code):
     cell = {"cell_type": "code", "id": "a", "metadata": {}, "execution_count": None, "outputs": []}
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}

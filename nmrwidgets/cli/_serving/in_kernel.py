@@ -30,6 +30,11 @@ from nmrwidgets.widgets.status import StatusLine
 _LAST_ACTION_SECONDS = 0.5
 
 
+class _QuietKernelApp(IPKernelApp):
+    def log_connection_info(self) -> None:
+        """Print no advice on connecting a console."""
+
+
 def run(options: Options, folder: str, connection_file: str, server: Connection) -> None:
     """Be the kernel of one page, with all temporary files in ``folder``."""
     if sys.platform != "win32":
@@ -66,12 +71,11 @@ def _application(connection_file: str) -> Any:
     sys.modules["debugpy"] = None  # type: ignore[assignment]  # slow to import, and runs code
     logging.getLogger("Comm").setLevel(logging.ERROR)  # it warns of messages to closed widgets
     config = Config(HistoryManager={"enabled": False})
-    app: Any = IPKernelApp.instance(
+    app: Any = _QuietKernelApp.instance(
         config=config,
         connection_file=connection_file,
         log_level="ERROR",
         outstream_class=None,  # what is printed goes to the server's terminal
-        quiet=True,
         parent_handle=0,
     )
     app.initialize([])

@@ -10,6 +10,7 @@ for _name in (
     "nmrwidgets.cli._serving.in_kernel",
     "nmrwidgets.panels.workbench.workbench",
     "nmrwidgets.panels.workbench.operator",
+    "nmrwidgets.panels.batch.view",
     *(f"nmrwidgets.panels.{method}.panel" for method in METHODS),
 ):
     with suppress(Exception):  # it fails again where it is needed, and is explained there
