@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from nmrwidgets.core.display import Statement as Statement
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
 from nmrwidgets.fitting.progress import Progress
@@ -56,15 +57,6 @@ class Quantity:
     lower_95: float = math.nan
     upper_95: float = math.nan
     unit: str = ""
-
-
-@dataclass(frozen=True)
-class Statement:
-    """An answer as it stands in large type: labelled figures, a line about them, and doubts."""
-
-    figures: Mapping[str, str]
-    caption: str
-    warnings: Sequence[str]
 
 
 @dataclass(frozen=True)

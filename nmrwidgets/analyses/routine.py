@@ -41,6 +41,7 @@ class Routine:
         row: The inputs and settings that every measurement starts from.
         notes: What is assumed of every sample, for its user to read.
         origin: Which analysis this is, in a line.
+        approved: Whether its row is.
     """
 
     def __init__(self, analysis: Analysis) -> None:
@@ -58,7 +59,7 @@ class Routine:
                 f"{key} {item}" for each in self._recipes for key, item in each.items()
             )
             self.notes.append(f"Every sample is processed like {samples[0].name}: {steps}.")
-        self.origin = _origin(analysis)
+        self.origin, self.approved = _origin(analysis), analysis._row.approved
 
     @classmethod
     def from_bytes(cls, content: bytes) -> "Routine":

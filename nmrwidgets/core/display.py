@@ -1,8 +1,21 @@
 """Numbers and tables as people read them."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from html import escape
+
+Table = tuple[Sequence[str], Sequence[Sequence[str]]]
+"""A header and its rows."""
+
+
+@dataclass(frozen=True)
+class Statement:
+    """An answer as it stands in large type: labelled figures, a line about them, and doubts."""
+
+    figures: Mapping[str, str]
+    caption: str
+    warnings: Sequence[str]
 
 
 def decimals_for(error: float, *, least: int = 0, most: int = 6) -> int:
@@ -35,3 +48,30 @@ def text_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [header, *rows]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def text_report(
+    title: str, tables: Iterable[Table], notes: Iterable[str], warnings: Iterable[str]
+) -> str:
+    """Return a result as a terminal shows it."""
+    shown = (text_table(*table) for table in tables)
+    return "\n".join([title, *shown, *notes, *(f"Warning: {text}" for text in warnings)])
+
+
+def html_report(
+    title: str, tables: Iterable[Table], notes: Iterable[str], warnings: Iterable[str]
+) -> str:
+    """Return a result as a notebook shows it, with the warnings where no table hides them."""
+    return "".join(
+        [
+            f"<p><b>{escape(title)}</b></p>",
+            *(f"<p><b>Warning:</b> {escape(text)}</p>" for text in warnings),
+            *(html_table(*table) for table in tables),
+            *(f"<p><small>{escape(text)}</small></p>" for text in notes),
+        ]
+    )
+
+
+def warning_count(warnings: Sequence[str]) -> str:
+    """Return " (2 warnings)" to end a summary with, or nothing."""
+    return f" ({len(warnings)} warning{'s' * (len(warnings) > 1)})" if warnings else ""

@@ -11,6 +11,7 @@ from nmrwidgets.records.tables import csv_bytes
 from nmrwidgets.widgets import assets
 from nmrwidgets.widgets.answer import Answer
 from nmrwidgets.widgets.download import DownloadButton
+from nmrwidgets.widgets.fold_keys import FoldKeys
 from nmrwidgets.widgets.history import HistoryTable
 from nmrwidgets.widgets.leave_guard import LeaveGuard
 from nmrwidgets.widgets.notice import Notice
@@ -88,7 +89,9 @@ class Frame:
         )
         run = assets.row(self._run, self.status).add_class("nmrw-run")
         self._body = assets.row(
-            assets.column(self.picker, *modes, run, *settings, css_class="nmrw-settings"),
+            assets.column(
+                self.picker, *modes, run, *settings, FoldKeys(), css_class="nmrw-settings"
+            ),
             self._desk,
             assets.column(self.answer, plot, drawer, css_class="nmrw-stage"),
             css_class="nmrw-body",

@@ -2,12 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from html import escape
-from typing import TYPE_CHECKING
 
 import ipywidgets
 
-if TYPE_CHECKING:
-    from nmrwidgets.analyses.method import Statement
+from nmrwidgets.core.display import Statement
 
 
 class Answer(ipywidgets.HTML):
@@ -27,7 +25,7 @@ class Answer(ipywidgets.HTML):
             f"{_doubts(warnings)}<p class='nmrw-note'>{escape(caption)}</p></div>"
         )
 
-    def state(self, statement: "Statement") -> None:
+    def state(self, statement: Statement) -> None:
         """Show the three parts of a statement."""
         self.show(statement.figures, statement.caption, statement.warnings)
 

@@ -68,7 +68,7 @@ class RolePicker(FilePicker):
             for data in elsewhere
             if data not in self.value
         )
-        if self._shelf not in self._notices or options != self._shelf.options:  # type: ignore[union-attr]
+        if self._shelf not in self._notices or options != self._shelf.options:
             self._notices = [item for item in self._notices if item is not self._shelf]
             text = f"{len(options)} can be used here too."
             self._shelf = Question("Loaded in other panels", text, options, folded=bool(self.value))

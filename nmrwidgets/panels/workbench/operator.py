@@ -61,6 +61,7 @@ class OperatorPage(ipywidgets.VBox):
         self._waiting: list[Data] = []
         self._picker = _SamplePicker(series=routine.method.takes_series, taken=self._measure)
         self._status = StatusLine(lock=self._lock)
+        self._status.observe(self._stopped, "busy")
         self._keeper = Keeper(f"fixed-{routine.digest[:16]}", self._recover)
         self._guard = LeaveGuard()
         self._list = ipywidgets.Select(rows=8, tooltip="Measured samples")
@@ -101,7 +102,7 @@ class OperatorPage(ipywidgets.VBox):
         with self._lock:
             # The last sample's answer must never stand beside the next sample's file.
             self._list.index = None
-            self._waiting = [*(self._waiting if self._status.busy else ()), *samples]
+            self._waiting = [*self._waiting, *samples]
             if self._waiting:
                 self._answer.hint("Measuring…", ", ".join(data.name for data in self._waiting[:5]))
                 self._status.run("Measuring…", self._work, lambda _: self._finish(len(samples)))
@@ -127,6 +128,12 @@ class OperatorPage(ipywidgets.VBox):
         self._relist(len(self._rows) - 1)
         if count > 1:
             self._status.value = f"{count} samples are done. Choose one from the list."
+
+    def _stopped(self, change: Any) -> None:
+        if not change.new and self._waiting:
+            count, self._waiting = len(self._waiting), []
+            self._list.index = None
+            self._answer.hint("Cancelled.", f"{count} not measured. Drop them again to go on.")
 
     def _add(self, rows: list[Row]) -> None:
         places = enumerate(rows, len(self._rows))
@@ -196,7 +203,9 @@ def _about(routine: Routine) -> str:
         *([f"Spectra: {', '.join(fixed[:6])}{more}."] if fixed else []),
         *routine.notes,
     ]
-    return "<b>The method</b>" + "".join(f"<p class='nmrw-note'>{escape(x)}</p>" for x in lines)
+    unapproved = "" if routine.approved else "<p class='nmrw-warning'>It is not approved.</p>"
+    notes = "".join(f"<p class='nmrw-note'>{escape(line)}</p>" for line in lines)
+    return f"<b>The method</b>{unapproved}{notes}"
 
 
 def _details(analysis: Analysis) -> str:

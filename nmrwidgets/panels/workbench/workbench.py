@@ -34,6 +34,8 @@ class Workbench(ipywidgets.VBox):
         row: The row of that analysis. By default the last.
     """
 
+    children: Any
+
     def __init__(
         self,
         *,
@@ -104,8 +106,13 @@ class Workbench(ipywidgets.VBox):
 
     def _go_home(self) -> None:
         assert self._home
-        rows = {name: panel._row for name, panel in self._panels.items() if panel._row.inputs}
-        self._home.show({name: row.summary or "Spectra are loaded." for name, row in rows.items()})
+        self._home.show(
+            {
+                method: "Open: " + ", ".join(data.name for data, _ in panel._row.inputs[:4])
+                for method, panel in self._panels.items()
+                if panel._row.inputs
+            }
+        )
         self._turn(self._home)
 
     def _choose(self, method: str, example: bool) -> None:

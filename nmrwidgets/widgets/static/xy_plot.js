@@ -9,7 +9,7 @@ function render({ model, el }) {
     legend.replaceChildren(
       ...model.get("entries").map(({ name, colour, line }) => {
         const swatch = h("i", { style: SWATCHES[line]?.(colour) ?? `border-top: 3px ${line} ${colour}` });
-        return h("button", { class: "nmrw-link", "aria-pressed": "true", tabindex: -1, title: name }, swatch, name);
+        return h("span", { title: name }, swatch, name);
       }),
     ));
   const readout = h("output", { class: "nmrw-readout" });
