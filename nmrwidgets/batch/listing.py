@@ -1,6 +1,7 @@
 """List the files of a batch without reading their data, which is left to the workers."""
 
 import os
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
@@ -229,4 +230,6 @@ def _common(folders: Sequence[Path]) -> Path | None:
 
 
 def _order(name: str) -> tuple[list[Any], str]:
-    return [discovery._natural(Path(part)) for part in name.split("/")], name
+    """Sort day 2 before day 10, folder by folder."""
+    parts = (re.split("([0-9]+)", part) for part in name.casefold().split("/"))
+    return [[int(x) if at % 2 else x for at, x in enumerate(part)] for part in parts], name

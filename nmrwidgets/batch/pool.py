@@ -72,6 +72,7 @@ class LocalPool:
         self.width: int = jobs or joblib.cpu_count()
         self.software: Sequence[Mapping[str, str]] = [fingerprint()]
         self._job = job
+        self._started: list[Any] = []  # all, as Ctrl+C can come while one is neither idle nor busy
         self._idle: list[Any] = []
         self._busy: dict[futures.Future[Outcome], Any] = {}
         self._scratch = tempfile.mkdtemp(prefix="nmrwidgets-")
@@ -80,6 +81,7 @@ class LocalPool:
         fresh, where = not self._idle, (os.getpid(), self._scratch)
         options = {"initializer": _settle_in, "initargs": where, "env": _ONE_THREAD}
         executor = loky.ProcessPoolExecutor(1, **options) if fresh else self._idle.pop()
+        self._started += [executor] * fresh
         try:
             future = executor.submit(_work, task, self._job if fresh else None)
         except loky.BrokenProcessPool:  # it died while it waited, which is no fault of this task
@@ -100,7 +102,7 @@ class LocalPool:
         return ended
 
     def close(self) -> None:
-        for executor in (*self._busy.values(), *self._idle):
+        for executor in self._started:
             executor.shutdown(kill_workers=True)
         shutil.rmtree(self._scratch, ignore_errors=True)
 

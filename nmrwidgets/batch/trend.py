@@ -25,8 +25,12 @@ class Series:
     @property
     def name(self) -> str:
         """Such as "crystalline, fraction (%)"."""
-        unit = self._scale[1]
-        return ", ".join(filter(None, [self.component, self.quantity])) + f" ({unit})" * bool(unit)
+        return ", ".join(filter(None, [self.component, self.measure]))
+
+    @property
+    def measure(self) -> str:
+        """The quantity with its unit."""
+        return self.quantity + f" ({self._scale[1]})" * bool(self._scale[1])
 
     @property
     def bars(self) -> str:

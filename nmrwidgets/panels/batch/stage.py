@@ -137,7 +137,7 @@ class Stage:
         self._table.content = {
             "turn": self._turn,
             "legend": self._result._legend,
-            "columns": [each.name for each in shown],
+            "columns": [[each.component, each.measure] for each in shown],
             "rows": [
                 {
                     "name": sample.label,
@@ -203,6 +203,7 @@ def _skipped(result: BatchResult) -> str:
         return ""
     lines = [f"{name}: {why}" for name, why in skipped[:_MOST_SKIPPED]]
     lines += ["The Excel table lists the rest."] * (len(skipped) > _MOST_SKIPPED)
-    what = "1 file is no sample" if len(skipped) == 1 else f"{len(skipped):,} files are no samples"
+    what = "1 file was" if len(skipped) == 1 else f"{len(skipped):,} files were"
     notes = "".join(f"<p class='nmrw-note'>{escape(line)}</p>" for line in lines)
-    return f"<details class='nmrw-skipped'><summary>{what}</summary><div>{notes}</div></details>"
+    summary = f"<summary>{what} passed over</summary>"
+    return f"<details class='nmrw-skipped'>{summary}<div>{notes}</div></details>"

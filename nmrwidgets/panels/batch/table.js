@@ -36,7 +36,7 @@ function render({ model, el }) {
       if (event.key === "Enter") open();
       else target?.focus();
     };
-    const remark = row.remark && [h("b", {}, WORDS[row.status]), row.remark];
+    const remark = row.remark && h("div", { title: row.remark }, h("b", {}, WORDS[row.status]), row.remark);
     const element = h(
       "tr",
       { class: `nmrw-${row.status}`, "data-place": row.place, onclick: open, onkeydown, onfocus: () => focusable(element) },
@@ -75,7 +75,8 @@ function render({ model, el }) {
   follow(model, ["content"], () => {
     const content = model.get("content");
     if (content.turn !== turn) [turn, page, narrow.checked] = [content.turn, 0, false];
-    const titles = ["No.", "Sample", ...(content.columns ?? []), "Remarks"];
+    const columns = (content.columns ?? []).map(([name, measure]) => [name, h("small", {}, measure)]);
+    const titles = ["No.", "Sample", ...columns, "Remarks"];
     head.replaceChildren(h("tr", {}, titles.map((title) => h("th", {}, title))));
     legend.textContent = `Click a row, or press Enter on it, to open its fit. ${content.legend ?? ""}`;
     draw(page);

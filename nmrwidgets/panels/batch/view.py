@@ -27,7 +27,7 @@ from nmrwidgets.widgets.status import StatusLine, explain
 from nmrwidgets.widgets.upload import Batch, Upload
 
 _OTHER_SETTINGS = (
-    "The panel has changed since. This batch has the settings below; Run batch starts a new one "
+    "The panel has changed since. This batch has the settings below; Run starts a new one "
     "with the panel's."
 )
 
@@ -59,7 +59,7 @@ class BatchView(ipywidgets.HBox):
         self._finished: tuple[Listing, BatchResult] | None = None
         self._status = StatusLine(lock=self._lock)
         self._status.observe(self._stopped, "busy")
-        self._run = assets.button("Run batch", self.run, button_style="primary")
+        self._run = assets.button("Run", self.run, "Measure every sample", button_style="primary")
         self._chosen, self._about = ipywidgets.HTML(), ipywidgets.HTML()
         self._stage = Stage(self._open, self._stem)
         root = default_root()
@@ -144,7 +144,7 @@ class BatchView(ipywidgets.HBox):
         if not change.new and self._used and not self._finished:  # cancelled
             self._used = None
             self._draw()
-            hint = "Run batch goes on from there, unless the settings have changed."
+            hint = "Run goes on from there, unless the settings have changed."
             self._stage.answer.hint("The batch was cancelled.", hint)
         elif not change.new and self._finished:
             self._draw()
@@ -192,7 +192,7 @@ class BatchView(ipywidgets.HBox):
         if self._present is None:
             return "There are no settings to apply yet.", f"Press Back. {plain(self._lack)}"
         if self._paths:
-            return "Press Run batch.", "Every sample is measured with the settings on the left."
+            return "Press Run.", "Every sample is measured with the settings on the left."
         kind = "series" if self._present.method.takes_series else "spectra"
         return (
             f"Drop a folder or zip of {kind} on the left.",
