@@ -8,13 +8,13 @@ import importlib.util
 import multiprocessing
 import sys
 import time
-import timeit
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
 import nmrwidgets as nw
 from benchmarks.calibration_accuracy import workbooks
+from benchmarks.timing import best_seconds
 from nmrwidgets.examples.calibration_set import calibration_set
 from nmrwidgets.methods.calibration.fit import calibrate
 
@@ -31,11 +31,8 @@ def speed() -> None:
             part = spectra[:, start : stop + 1]
             np.corrcoef(part.sum(axis=1) - part.shape[1] * (part[:, 0] + part[:, -1]) / 2, target)
 
-    def best(work: object) -> float:
-        return min(timeit.repeat(work, timer=time.process_time, number=1, repeat=5))
-
-    slow = best(loop) * len(pairs) / len(sample)
-    fast = best(lambda: nw.IRCBRegressor("elr").fit(spectra, target))
+    slow = best_seconds(loop) * len(pairs) / len(sample)
+    fast = best_seconds(lambda: nw.IRCBRegressor("elr").fit(spectra, target))
     print(f"propofol: loop {slow:.0f} s (scaled), fit {fast:.3f} s, {slow / fast:.0f} times faster")
 
 

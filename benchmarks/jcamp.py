@@ -8,10 +8,8 @@ scaled arrays, here with the checks. "nw.read" adds recognition, referencing and
 
 import os
 import tempfile
-import time
 import tracemalloc
 import warnings
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +17,7 @@ import nmrglue
 import numpy as np
 
 import nmrwidgets as nw
+from benchmarks.timing import best_seconds
 from nmrwidgets.io.jcamp.blocks import split_blocks
 from nmrwidgets.io.jcamp.tables import read_table
 from tests.io.jcamp.building import spectrum
@@ -27,15 +26,6 @@ COMPRESSED = (
     "BRUKDIF BRUKNTUP BRUKPAC BRUKSQZ TESTFID TESTSPEC o02 o05 o07 ofid2 jeol rutin-linked "
     "topspin-aspirin topspin-aspirin-fid"
 )
-
-
-def best_time(call: Callable[[], object], runs: int) -> float:
-    times = []
-    for _ in range(runs):
-        start = time.process_time()
-        call()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def decode(path: Path) -> np.ndarray:
@@ -49,10 +39,10 @@ def against_nmrglue(folder: Path) -> None:
         peer = partial(nmrglue.jcampdx.read, str(path))
         theirs = peer()[1]
         assert np.allclose(decode(path).real, theirs[0] if isinstance(theirs, list) else theirs)
-        slow, fast = best_time(peer, 9), best_time(partial(decode, path), 9)
+        slow, fast = best_seconds(peer, 9), best_seconds(partial(decode, path), 9)
         line = f"{path.name:24}{slow * 1e3:8.1f} ms{fast * 1e3:8.2f} ms{slow / fast:7.1f}"
         if "fid" not in path.stem.lower():  # nw.read would transform it too
-            whole = best_time(partial(nw.read, path), 9)
+            whole = best_seconds(partial(nw.read, path), 9)
             line += f"{whole * 1e3:8.2f} ms{slow / whole:7.1f}"
         print(line)
 
@@ -64,7 +54,7 @@ def against_size(folder: Path) -> None:
     for points in (2**14, 2**16, 2**18, 2**20, 2**22):
         path = folder / "noise.jdx"
         path.write_text(spectrum(np.random.default_rng(0).normal(0, 300, points), each=22))
-        seconds = best_time(partial(decode, path), 5)
+        seconds = best_seconds(partial(decode, path), 5)
         tracemalloc.start()
         decode(path)
         peak = tracemalloc.get_traced_memory()[1]

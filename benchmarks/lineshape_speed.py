@@ -1,24 +1,14 @@
 """Speed of lineshape fitting, as CPU time: python -m benchmarks.lineshape_speed."""
 
-import time
-
 import lmfit
 import numpy as np
 from scipy.interpolate import BSpline
 
 import nmrwidgets as nw
+from benchmarks.timing import best_of
 from tests.methods.lineshape import simulate
 
 KNOTS, WIDTHS, SHIFT = 20, (0.5, 2.0), 0.004  # the paper's limits, in Hz and ppm
-
-
-def best_of(count, work):
-    times = []
-    for _ in range(count):
-        start = time.process_time()
-        result = work()
-        times.append(time.process_time() - start)
-    return min(times), result
 
 
 def with_lmfit(spectrum, starts):
@@ -50,8 +40,8 @@ def crowded():
     spectrum, starts, _ = simulate.crowd()
     options = {"baseline_knots": KNOTS, "width_range": WIDTHS, "max_shift": SHIFT}
     options["shape"] = "lorentz"
-    ours, fit = best_of(3, lambda: nw.fit_lineshapes(spectrum, starts, **options))
-    theirs, rms = best_of(2, lambda: with_lmfit(spectrum, starts))
+    ours, fit = best_of(lambda: nw.fit_lineshapes(spectrum, starts, **options), 3)
+    theirs, rms = best_of(lambda: with_lmfit(spectrum, starts), 2)
     print(f"86 singlets: nmrwidgets {ours:.2f} s, residual {fit.regions.residual_rms[1]:.7f}")
     print(
         f"86 singlets: lmfit {theirs:.2f} s, residual {rms:.7f}; {theirs / ours:.1f} times as long"
@@ -65,7 +55,7 @@ def separate():
         y = sum(simulate.lorentz(x, centre, 0.01) for centre in centres)
         y += 0.05 * (np.random.default_rng(0).normal(size=(len(x), 2)) @ [1, 1j])
         arguments = nw.Spectrum(x, y, frequency_mhz=100.0), centres
-        seconds, fit = best_of(3, lambda given=arguments: nw.fit_lineshapes(*given))
+        seconds, fit = best_of(lambda given=arguments: nw.fit_lineshapes(*given), 3)
         times.append(seconds)
         print(f"{len(fit.regions)} regions in 262,144 points: {seconds:.2f} s")
     print(f"Ten times the regions take {times[1] / times[0]:.1f} times as long")

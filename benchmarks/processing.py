@@ -6,8 +6,6 @@ Times are the best of several runs, in CPU time.
 """
 
 import os
-import time
-import timeit
 from functools import partial
 from pathlib import Path
 
@@ -15,6 +13,7 @@ import numpy as np
 from nmrglue.process.proc_autophase import autops
 
 import nmrwidgets as nw
+from benchmarks.timing import best_seconds
 from nmrwidgets.processing.autophase import find_phase
 from tests.processing.simulate import KINDS, phase_error
 
@@ -42,15 +41,11 @@ def real_data(folder: Path) -> None:
         rows = [stored.y.real, raw.y.real, nw.process(unphased, phase="auto").y.real]
         print(f"  {stored.name:20}", *np.corrcoef(rows)[0, 1:].round(5))
     spectrum = nw.read(paths[0])
-    transform = best(partial(np.fft.fft, spectrum.y))
+    transform = best_seconds(partial(np.fft.fft, spectrum.y), 7)
     print(f"Time for {len(spectrum):,} points, and as a multiple of one NumPy FFT")
     for options in PREVIEWS:
-        seconds = best(partial(nw.process, spectrum, **options))
+        seconds = best_seconds(partial(nw.process, spectrum, **options), 7)
         print(f"  {options!s:26} {seconds * 1e3:5.1f} ms {seconds / transform:5.1f}")
-
-
-def best(call: partial) -> float:
-    return min(timeit.repeat(call, timer=time.process_time, number=1, repeat=7))
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 import nmrwidgets as nw
-from benchmarks.templates import best_seconds
+from benchmarks.timing import best_seconds
 from tests.methods.references.blends import OVERLAPPING, REGIMES, WHITE, weighed
 from tests.methods.references.solutions import MAGNETSTEIN, published, solution
 

@@ -7,8 +7,6 @@ The rule's thresholds were chosen on seeds below 3,000. Times are the best of se
 
 import os
 import sys
-import time
-import timeit
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -17,6 +15,7 @@ import numpy as np
 
 import nmrwidgets as nw
 from benchmarks.species_simulation import faint, harsh, noise_only, plain
+from benchmarks.timing import best_seconds
 from nmrwidgets.examples.diffusion_series import diffusion_series
 from nmrwidgets.methods.species import lhfer
 
@@ -98,8 +97,6 @@ def real():
 
 
 def speed():
-    def best(work):
-        return min(timeit.repeat(work, timer=time.process_time, number=1, repeat=5))
 
     print("32 steps: ms for the count and for the thin SVD (its faster way round), and the ratio")
     cases = [(f"{n:,} points", diffusion_series(points=n)) for n in (2**14, 2**16, 2**18, 2**20)]
@@ -108,9 +105,9 @@ def speed():
     y = np.exp(-np.outer(b, random.choice([2e-10, 5e-10, 12e-10], 200))) @ lines
     cases.append(("65,536, 200 peaks", nw.SpectrumSeries(x, random.normal(y, 5e-4), b)))
     for name, series in cases:
-        count = best(partial(nw.count_species, series))
+        count = best_seconds(partial(nw.count_species, series))
         ways = (series.y, series.y.T) if len(series.x) <= 2**16 else (series.y.T,)
-        svd = min(best(partial(np.linalg.svd, y, full_matrices=False)) for y in ways)
+        svd = min(best_seconds(partial(np.linalg.svd, y, full_matrices=False)) for y in ways)
         print(f"{name}: {1e3 * count:.0f}, {1e3 * svd:.0f}, {count / svd:.2f}")
 
 

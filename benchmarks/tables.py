@@ -5,8 +5,6 @@ the separator and decimal mark; ``read_series`` finds them, checks the data and 
 """
 
 import tempfile
-import time
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -15,16 +13,8 @@ import numpy as np
 import pandas as pd
 
 import nmrwidgets as nw
+from benchmarks.timing import best_seconds
 from tests.io.test_limits import oversized_files
-
-
-def best_time(action: Callable[[], object]) -> float:
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        action()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def table(points: int, spectra: int) -> pd.DataFrame:
@@ -55,12 +45,12 @@ def main() -> None:
             path = Path(folder, f"table.{suffix}")
             (frame.to_csv if suffix == "csv" else frame.to_excel)(path, **options)
             peer = pd.read_csv if suffix == "csv" else pd.read_excel
-            ours = best_time(partial(nw.read_series, path))
-            theirs = best_time(partial(peer, path, **options))
+            ours = best_seconds(partial(nw.read_series, path), 3)
+            theirs = best_seconds(partial(peer, path, **options), 3)
             print(f"{label:32}{ours:8.3f}{theirs:8.3f}{ours / theirs:8.2f}")
         print(f"\n{'refused':32}{'here':>8}")
         for path in oversized_files(Path(folder)):
-            print(f"{path.name:32}{best_time(partial(refuse, path)):8.3f}")
+            print(f"{path.name:32}{best_seconds(partial(refuse, path), 3):8.3f}")
 
 
 if __name__ == "__main__":

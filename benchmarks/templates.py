@@ -4,8 +4,6 @@ Needs NMRWIDGETS_REFERENCE_DATA. The baseline is the paper's solver on the same 
 """
 
 import os
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -13,18 +11,10 @@ import nlopt
 import numpy as np
 
 import nmrwidgets as nw
+from benchmarks.timing import best_seconds
 from nmrwidgets.methods.templates.inputs import prepare
 from nmrwidgets.methods.templates.model import Model
 from nmrwidgets.methods.templates.settings import Settings
-
-
-def best_seconds(work: Callable[[], object], repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def sbplx(mixture: nw.Spectrum, templates: list[nw.Spectrum]) -> None:

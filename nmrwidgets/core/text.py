@@ -1,4 +1,4 @@
-"""Keep users' text as text in spreadsheets and file names."""
+"""Keep users' text as text in spreadsheets and file names, and sort it as they would."""
 
 import re
 
@@ -14,3 +14,9 @@ def file_stem(text: str, default: str = "spectrum") -> str:
     if re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", stem, re.IGNORECASE):
         return f"_{stem}"  # Windows reserves these names
     return stem or default
+
+
+def natural_order(name: str) -> list[tuple[int, str]]:
+    """Return a key that sorts experiment 2 before experiment 10."""
+    pieces = re.findall(r"([0-9]+)|([^0-9]+)", name.casefold())
+    return [(len(digits.lstrip("0")), digits.lstrip("0") or text) for digits, text in pieces]

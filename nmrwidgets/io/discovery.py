@@ -1,7 +1,6 @@
 """Find the spectra in files, folders and zips."""
 
 import os
-import re
 import secrets
 import tempfile
 from collections import Counter
@@ -11,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from nmrwidgets.core.errors import InputError
+from nmrwidgets.core.text import natural_order
 from nmrwidgets.io.archive import Budget, is_litter, is_zip, unpack
 from nmrwidgets.io.entry import Entry
 from nmrwidgets.io.found import Found, Interpretation, Place
@@ -194,8 +194,7 @@ def _aside(found: Found) -> Found:
 
 def _natural(path: Path) -> list[tuple[int, str]]:
     """Sort experiment 2 before experiment 10."""
-    pieces = re.findall(r"([0-9]+)|([^0-9]+)", path.name.casefold())
-    return [(len(digits.lstrip("0")), digits.lstrip("0") or text) for digits, text in pieces]
+    return natural_order(path.name)
 
 
 def _children(folder: Path, place: Place, budget: Budget, name: str) -> tuple[list[str], list[str]]:

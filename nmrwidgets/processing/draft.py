@@ -8,7 +8,6 @@ import numpy as np
 from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.fid import Fid
-from nmrwidgets.core.limits import MAX_POINTS
 from nmrwidgets.core.provenance import Step
 from nmrwidgets.core.spectrum import Spectrum
 from nmrwidgets.processing import time_domain
@@ -16,7 +15,7 @@ from nmrwidgets.processing.autophase import find_phase
 from nmrwidgets.processing.baseline import estimate_baseline
 from nmrwidgets.processing.options import Options, checked
 from nmrwidgets.processing.phase import apply_phase, phase_ramp
-from nmrwidgets.processing.resample import Interpolant
+from nmrwidgets.processing.resample import Interpolant, finely_spaced
 from nmrwidgets.processing.steps import phase_step, signal_duration
 from nmrwidgets.processing.transform import hilbert
 
@@ -62,7 +61,7 @@ class Draft:
         unchanged = options.size in (None, len(self.x)) and window.function == "none"
         if unchanged and not (options.points or options.remove_offset):
             return
-        x, y = _evenly_spaced(self.x, self.y)
+        x, y = finely_spaced(self.x, self.y)
         width = (x[0] - x[-1]) * len(x) / (len(x) - 1)
         sweep = float(width * (hertz_per_unit or 1.0))
         y, steps = time_domain.from_spectrum(y, sweep, signal_duration(self.steps), options)
@@ -82,7 +81,7 @@ class Draft:
     def correct(self, options: Options) -> None:
         """Apply the frequency-domain options."""
         if options.hilbert:
-            x, y = _evenly_spaced(self.x, self.y.real)
+            x, y = finely_spaced(self.x, self.y.real)
             imaginary = hilbert(y).imag
             self.y = self.y.real + 1j * _interpolate(self.x, x, imaginary)
             self.steps.append(Step("Hilbert transform"))
@@ -110,7 +109,7 @@ class Draft:
         edge = float(self.x[0])
         pivot = edge if pivot is None else pivot
         if isinstance(phase, str):
-            ph0, ph1 = find_phase(_evenly_spaced(self.x, self.y)[1])
+            ph0, ph1 = find_phase(finely_spaced(self.x, self.y)[1])
             ph0 -= ph1 * self._ramp_at_edge(pivot)
         else:
             ph0, ph1 = phase
@@ -144,16 +143,6 @@ class Draft:
 
 def _axis(first: float, width: float, size: int) -> Array:
     return first - width * np.arange(size) / size
-
-
-def _evenly_spaced(x: Array, y: Array) -> tuple[Array, Array]:
-    """Return the spectrum itself if its axis is even but for rounding, or else a finer copy."""
-    span = x[0] - x[-1]
-    if np.abs(x - np.linspace(x[0], x[-1], len(x))).max() < 0.5 * span / (len(x) - 1):
-        return x, y
-    count = min(2 * span / np.quantile(-np.diff(x), 0.1) + 1, 64 * len(x), MAX_POINTS)
-    even = np.linspace(x[0], x[-1], round(count))
-    return even, _interpolate(even, x, y)
 
 
 def _interpolate(wanted: Array, x: Array, y: Array) -> Array:

@@ -8,6 +8,7 @@ from nmrwidgets.core.arrays import finite_number
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.fid import Fid
 from nmrwidgets.core.limits import MAX_POINTS
+from nmrwidgets.core.options import one_of, whole_in
 from nmrwidgets.processing.baseline import BASELINES, MAX_ORDER
 from nmrwidgets.processing.window import WINDOWS, Window
 
@@ -76,28 +77,22 @@ def stored_options(fid: Fid) -> Options:
 def _check(name: str, value: Any) -> Any:
     match name:
         case "window":
-            return _one_of(value, tuple(WINDOWS), "The window")
+            return one_of(value, tuple(WINDOWS), "The window")
         case "baseline":
-            return _one_of(value, ("none", *BASELINES), "The baseline")
+            return one_of(value, ("none", *BASELINES), "The baseline")
         case "phase" if isinstance(value, str):
-            return _one_of(value, ("auto", "magnitude"), "A phase that is not [ph0, ph1]")
+            return one_of(value, ("auto", "magnitude"), "A phase that is not [ph0, ph1]")
         case "phase":
             return _pair(value, "The phase", "[ph0, ph1] in degrees")
         case "reference":
             return _pair(value, "The reference", "[where a line is, where it belongs]")
         case "points" | "size":
-            return _whole(value, 2, MAX_POINTS, f"The option {name}")
+            return whole_in(value, f"The option {name}", 2, MAX_POINTS)
         case "baseline_order":
-            return _whole(value, 0, MAX_ORDER, "The order of the baseline")
+            return whole_in(value, "The order of the baseline", 0, MAX_ORDER)
         case "hilbert" | "remove_offset":
-            return bool(_one_of(value, (False, True), f"The option {name}"))
+            return bool(one_of(value, (False, True), f"The option {name}"))
     return finite_number(value, f"The {name.replace('_', ' ')}")
-
-
-def _one_of(value: Any, choices: tuple[Any, ...], what: str) -> Any:
-    if getattr(value, "ndim", 0) or value not in choices:
-        raise InputError(f"{what} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
-    return value
 
 
 def _pair(value: Any, what: str, form: str) -> list[float]:
@@ -106,10 +101,3 @@ def _pair(value: Any, what: str, form: str) -> list[float]:
     except (TypeError, ValueError):
         raise InputError(f"{what} must be {form}, not {value!r}.") from None
     return [finite_number(first, what), finite_number(second, what)]
-
-
-def _whole(value: Any, low: int, high: int, what: str) -> int:
-    number = finite_number(value, what)
-    if not (number.is_integer() and low <= number <= high):
-        raise InputError(f"{what} must be a whole number from {low} to {high:,}, not {value!r}.")
-    return int(number)

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from nmrwidgets.core.arrays import Array
+from nmrwidgets.core.limits import MAX_POINTS
 
 
 class Interpolant:
@@ -59,4 +60,14 @@ def evenly_spaced(x: Array, y: Array) -> tuple[Array, Array]:
     # An axis that was merely rounded when it was printed is even already.
     if np.abs(even - x).max() < 0.05 * (even[0] - even[1]):
         return even, y
+    return even, Interpolant(x, y)(even)
+
+
+def finely_spaced(x: Array, y: Array) -> tuple[Array, Array]:
+    """Return the spectrum itself if its axis is even but for rounding, or else a finer copy."""
+    span = x[0] - x[-1]
+    if np.abs(x - np.linspace(x[0], x[-1], len(x))).max() < 0.5 * span / (len(x) - 1):
+        return x, y
+    count = min(2 * span / np.quantile(-np.diff(x), 0.1) + 1, 64 * len(x), MAX_POINTS)
+    even = np.linspace(x[0], x[-1], round(count))
     return even, Interpolant(x, y)(even)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from nmrwidgets.core.display import warning_count
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.methods.calibration.inputs import Standards
 from nmrwidgets.methods.calibration.prediction import figure
@@ -67,7 +68,4 @@ def columns_of(record: Mapping[str, Any]) -> dict[str, float]:
 def summary_of(calibration: Calibration) -> str:
     """Give the result in a line."""
     listed = ", ".join(f"{name} {figure(value)}" for name, value in calibration.rmse.items())
-    count = len(calibration.warnings)
-    return f"Cross-validated RMSE: {listed}" + (
-        f" ({count} warning{'s' * (count > 1)})" if count else ""
-    )
+    return f"Cross-validated RMSE: {listed}{warning_count(calibration.warnings)}"

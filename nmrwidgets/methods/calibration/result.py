@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from html import escape
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from nmrwidgets.core.arrays import Array
-from nmrwidgets.core.display import html_table, text_table
+from nmrwidgets.core.display import html_report, text_report
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.methods.calibration import doubts
 from nmrwidgets.methods.calibration.areas import Areas
@@ -179,13 +178,10 @@ class Calibration:
         return replace(self, _test=Tested(block, table, prediction, predicted))
 
     def __repr__(self) -> str:
-        lines = [self._caption, text_table(*self._overview()), *self._descriptions()]
-        return "\n".join([*lines, *(f"Warning: {text}" for text in self.warnings)])
+        return text_report(self._caption, [self._overview()], self._descriptions(), self.warnings)
 
     def _repr_html_(self) -> str:
-        notes = "".join(f"<p>{escape(text)}</p>" for text in self._descriptions())
-        warnings = "".join(f"<p><b>Warning:</b> {escape(text)}</p>" for text in self.warnings)
-        return f"<p>{escape(self._caption)}</p>{html_table(*self._overview())}{notes}{warnings}"
+        return html_report(self._caption, [self._overview()], self._descriptions(), self.warnings)
 
     @property
     def _caption(self) -> str:

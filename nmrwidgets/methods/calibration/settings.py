@@ -7,6 +7,8 @@ from typing import Any
 
 from nmrwidgets.core.arrays import finite_number
 from nmrwidgets.core.errors import InputError
+from nmrwidgets.core.options import one_of, plain
+from nmrwidgets.fitting.ranges import as_ranges
 from nmrwidgets.methods.calibration.window import MAX_POINTS
 
 METHOD = "calibration"
@@ -38,8 +40,7 @@ class Settings:
     def __post_init__(self) -> None:
         compare = [self.compare] if isinstance(self.compare, str) else list(self.compare)
         for model in (self.model, *compare):
-            if not isinstance(model, str) or model not in MODELS:
-                raise InputError(f"The model must be one of {', '.join(MODELS)}, not {model!r}.")
+            one_of(model, MODELS, "The model")
         share = finite_number(self.share, "The share of baselines")
         if not 0 < share <= 1:
             raise InputError(
@@ -50,7 +51,7 @@ class Settings:
             "tune": bool(self.tune),
             "groups": _groups(self.groups),
             "exclude": sorted({whole_number(n, "A spectrum's number", 1) for n in self.exclude}),
-            "ranges": _ranges(self.ranges),
+            "ranges": plain(as_ranges(self.ranges)),
             "max_points": whole_number(self.max_points, "The number of points", 3, MAX_POINTS),
             "folds": whole_number(self.folds, "The number of folds", 2),
             "compare": [model for model in MODELS if model in compare],
@@ -87,15 +88,3 @@ def _groups(groups: Any) -> str | list[str]:
             f'groups must be "identical", "none" or a label for each spectrum, not {groups!r}.'
         )
     return [str(label) for label in groups]
-
-
-def _ranges(ranges: Any) -> list[list[float]]:
-    try:
-        pairs = [ranges] if len(ranges) and not hasattr(ranges[0], "__len__") else ranges
-        ends = [(first, second) for first, second in pairs]
-    except (TypeError, ValueError):
-        raise InputError(f"The ranges must be pairs of limits, not {ranges!r}.") from None
-    return [
-        sorted((finite_number(end, "The limit of a range") for end in pair), reverse=True)
-        for pair in ends
-    ]

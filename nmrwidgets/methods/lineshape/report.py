@@ -4,10 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from html import escape
 from typing import TYPE_CHECKING
 
-from nmrwidgets.core.display import decimals_for, html_table, text_table, with_error
+from nmrwidgets.core.display import (
+    decimals_for,
+    html_report,
+    text_table,
+    warning_count,
+    with_error,
+)
 from nmrwidgets.core.provenance import export_scale
 from nmrwidgets.core.spectrum import Spectrum
 from nmrwidgets.methods.lineshape import standard
@@ -136,9 +141,8 @@ def subject(fit: LineshapeFit, index: int = 0) -> str:
 
 def summary_of(fit: LineshapeFit) -> str:
     """Return the result in a line."""
-    count, line = len(fit.warnings), "; ".join(map(": ".join, figures(fit).items()))
-    warned = f" ({count} warning{'s' * (count > 1)})" if count else ""
-    return f"{subject(fit)} {line}{warned}".strip()
+    line = "; ".join(map(": ".join, figures(fit).items()))
+    return f"{subject(fit)} {line}{warning_count(fit.warnings)}".strip()
 
 
 def standard_doubts(outcome: Outcome, settings: Settings) -> Iterator[str]:
@@ -197,12 +201,4 @@ def as_text(fit: LineshapeFit) -> str:
 
 def as_html(fit: LineshapeFit) -> str:
     """Return the report for a notebook."""
-    title, tables = _parts(fit)
-    return "".join(
-        [
-            f"<p><b>{escape(title)}</b></p>",
-            *(f"<p><b>Warning:</b> {escape(text)}</p>" for text in fit.warnings),
-            *(html_table(*table) for table in tables),
-            *(f"<p><small>{escape(text)}</small></p>" for text in fit.notes),
-        ]
-    )
+    return html_report(*_parts(fit), fit.notes, fit.warnings)

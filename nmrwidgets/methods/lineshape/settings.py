@@ -12,6 +12,8 @@ import numpy as np
 from nmrwidgets.core.arrays import finite_number
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.limits import check_limit
+from nmrwidgets.core.options import keyword, number_in, whole_in
+from nmrwidgets.fitting.ranges import as_ranges
 from nmrwidgets.processing.window import WINDOWS
 
 SHAPES = ("auto", "lorentz", "voigt", "gauss")
@@ -65,23 +67,27 @@ class Settings:
         flags = ("first_order_phase", "keep_order", "signed", "neighbours", "add_peaks")
         standard = {name: bool(getattr(self, name)) for name in flags} | {
             "peaks": optional(_peaks, self.peaks),
-            "shape": _choice(self.shape, SHAPES, "The shape"),
+            "shape": keyword(self.shape, SHAPES, "The shape"),
             "regions": _regions(self.regions),
-            "baseline": _choice(self.baseline, BASELINES, "The baseline"),
-            "baseline_degree": optional(_whole, self.baseline_degree, "The baseline degree", 0, 5),
-            "baseline_knots": optional(_whole, self.baseline_knots, "The number of knots", 0, 200),
-            "max_phase": _within(self.max_phase, "The largest phase", 0, 180),
-            "max_shift": optional(_within, self.max_shift, "The largest shift", 0),
+            "baseline": keyword(self.baseline, BASELINES, "The baseline"),
+            "baseline_degree": optional(
+                whole_in, self.baseline_degree, "The baseline degree", 0, 5
+            ),
+            "baseline_knots": optional(
+                whole_in, self.baseline_knots, "The number of knots", 0, 200
+            ),
+            "max_phase": number_in(self.max_phase, "The largest phase", 0, 180),
+            "max_shift": optional(number_in, self.max_shift, "The largest shift", 0),
             "width_range": optional(_width_range, self.width_range),
-            "coupling_tolerance": _within(self.coupling_tolerance, "The coupling tolerance", 0),
-            "ratio_tolerance": _within(self.ratio_tolerance, "The ratio tolerance", 0, 1),
-            "min_height": _within(self.min_height, "The least height", 0, 1),
+            "coupling_tolerance": number_in(self.coupling_tolerance, "The coupling tolerance", 0),
+            "ratio_tolerance": number_in(self.ratio_tolerance, "The ratio tolerance", 0, 1),
+            "min_height": number_in(self.min_height, "The least height", 0, 1),
             "apodisation": _apodisation(self.apodisation),
             "reference_line": optional(_span, self.reference_line, "The reference line"),
             "standard": optional(_standard, self.standard),
             "frequency_mhz": optional(_positive, self.frequency_mhz, "The spectrometer frequency"),
-            "solver": _choice(self.solver, SOLVERS, "The solver"),
-            "max_evaluations": _whole(self.max_evaluations, "The evaluation limit", 1, 10**7),
+            "solver": keyword(self.solver, SOLVERS, "The solver"),
+            "max_evaluations": whole_in(self.max_evaluations, "The evaluation limit", 1, 10**7),
         }
         for name, value in standard.items():
             object.__setattr__(self, name, value)
@@ -108,29 +114,10 @@ def _peaks(peaks: Any) -> list[list[str]]:
     return pairs
 
 
-def _choice(value: Any, allowed: Collection[str], what: str) -> str:
-    if str(value).lower() not in allowed:
-        raise InputError(f"{what} is one of {', '.join(allowed)}, not {value!r}.")
-    return str(value).lower()
-
-
-def _within(value: Any, what: str, least: float, most: float = np.inf) -> float:
-    if not least <= (number := finite_number(value, what)) <= most:
-        limits = f"from {least:g} to {most:g}" if most < np.inf else f"{least:g} or more"
-        raise InputError(f"{what} must be {limits}, not {number:g}.")
-    return number
-
-
 def _positive(value: Any, what: str) -> float:
     if (number := finite_number(value, what)) <= 0:
         raise InputError(f"{what} must be above zero, not {number:g}.")
     return number
-
-
-def _whole(value: Any, what: str, least: int, most: int) -> int:
-    if not (number := _within(value, what, least, most)).is_integer():
-        raise InputError(f"{what} must be a whole number, not {number:g}.")
-    return int(number)
 
 
 def _span(pair: Any, what: str) -> list[float]:
@@ -141,13 +128,11 @@ def _span(pair: Any, what: str) -> list[float]:
 
 def _width_range(pair: Any) -> list[float]:
     high, low = _span(pair, "The range of widths")
-    return [_within(low, "The least width", 0), _positive(high, "The greatest width")]
+    return [number_in(low, "The least width", 0), _positive(high, "The greatest width")]
 
 
 def _regions(regions: Any) -> list[list[float]]:
-    given = [regions] if isinstance(regions, str | Real) else [] if regions is None else regions
-    pairs = [given] if len(given) and isinstance(given[0], Real) else given
-    spans = sorted((_span(pair, "A region") for pair in pairs), reverse=True)
+    spans = sorted(map(list, as_ranges(regions)), reverse=True)
     for left, right in pairwise(spans):
         if right[0] > left[1]:
             raise InputError(
@@ -171,21 +156,21 @@ def _numbers(given: Any, first: str, keys: Collection[str], what: str) -> dict[s
 
 def _apodisation(given: Any) -> Any:
     if given is None or isinstance(given, str):
-        return _choice(given, ("recorded", "none"), "The apodisation, unless a dictionary,")
+        return keyword(given, ("recorded", "none"), "The apodisation, unless a dictionary,")
     values = _numbers(given, "window", _APODISATION, "apodisation")
     if "acquisition_time" in values:
         _positive(values["acquisition_time"], "The acquisition time")
     if "window" not in given and values.keys() & {"gaussian_maximum", "sine_shift"}:
         raise InputError(f"Name the apodisation's window as well: {', '.join(WINDOWS)}.")
     implied = "exponential" if "line_broadening" in values else "none"
-    return {"window": _choice(given.get("window", implied), WINDOWS, "The window"), **values}
+    return {"window": keyword(given.get("window", implied), WINDOWS, "The window"), **values}
 
 
 def _standard(given: Any) -> dict[str, Any]:
     values = _numbers(given, "peak", _STANDARD, "standard")
     for key, value in values.items():
         what = f"The {key.replace('_', ' ')}"
-        _within(value, what, 0) if key.endswith("error") else _positive(value, what)
+        number_in(value, what, 0) if key.endswith("error") else _positive(value, what)
     if values.get("purity", 1) > 1 or values.get("purity_error", 0) > 1:
         raise InputError("The standard's purity is a fraction of at most 1 (100 %).")
     return {"peak": str(given.get("peak") or ""), **values}

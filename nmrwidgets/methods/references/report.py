@@ -3,7 +3,11 @@
 from collections.abc import Sequence
 from html import escape
 
-from nmrwidgets.core.display import html_table, text_table, with_error
+from nmrwidgets.core.display import (
+    html_table,
+    text_report,
+    with_error,
+)
 
 
 class Report:
@@ -26,8 +30,7 @@ class Report:
 
     def __repr__(self) -> str:
         header, *rows = self._table()
-        doubts = [f"Warning: {text}" for text in self.warnings]
-        return "\n".join([self._title(), text_table(header, rows), *self._notes(), *doubts])
+        return text_report(self._title(), [(header, rows)], self._notes(), self.warnings)
 
     def _repr_html_(self) -> str:
         header, *rows = self._table()

@@ -10,6 +10,7 @@ from typing import Any, overload
 
 import pandas as pd
 
+from nmrwidgets.core.display import warning_count
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
 from nmrwidgets.fitting.progress import Progress, part_of, silent
@@ -148,8 +149,7 @@ def summary_of(result: ReferenceFit | ReferenceFits) -> str:
         pairs = zip(outcome.names, outcome.moles, strict=True)
         figures = ", ".join(f"{name} {quoted(outcome, share)}" for name, share in pairs)
         lines.append(f"{fit._inputs.mixture_name}: {figures} mol %")
-    count = len(result.warnings)
-    return "; ".join(lines) + f" ({count} warning{'s' * (count > 1)})" * bool(count)
+    return "; ".join(lines) + warning_count(result.warnings)
 
 
 def columns_of(record: Mapping[str, Any]) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from nmrwidgets.core.arrays import Array
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.limits import check_limit
 from nmrwidgets.core.spectrum import SpectrumSeries, reading_doubts
+from nmrwidgets.fitting.ranges import within
 from nmrwidgets.methods.species.align import find_shifts, shifted
 from nmrwidgets.methods.species.settings import Settings
 from nmrwidgets.processing.diffusion import SHAPES, stejskal_tanner
@@ -61,8 +62,9 @@ def prepare(series: SpectrumSeries, settings: Settings) -> Inputs:
     b, absolute, source = _b_values(series, settings, name)
     if b is not None:
         rows = rows[np.argsort(b[rows], kind="stable")]
-    kept = _within(series.x, settings.ppm_range) if settings.ppm_range else series.x == series.x
-    kept &= ~_within(series.x, settings.exclude)
+    kept = within(series.x, settings.ppm_range)
+    if settings.exclude:
+        kept &= ~within(series.x, settings.exclude)
     if kept.sum() < LEAST_POINTS:
         raise InputError(
             f"{name}: the region has {kept.sum()} points, and needs {LEAST_POINTS}. The spectra "
@@ -88,13 +90,6 @@ def prepare(series: SpectrumSeries, settings: Settings) -> Inputs:
 def listed(numbers: Array | list[int]) -> str:
     """Return "1, 2, 4", cut short if it is long."""
     return ", ".join(map(str, numbers[:8])) + (", …" if len(numbers) > 8 else "")
-
-
-def _within(x: Array, ranges: tuple[tuple[float, float], ...]) -> Array:
-    inside = np.zeros(len(x), bool)
-    for high, low in ranges:
-        inside |= (x <= high) & (x >= low)
-    return inside
 
 
 def _b_values(

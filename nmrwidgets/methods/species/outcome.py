@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from nmrwidgets.methods.species.settings import plain
+from nmrwidgets.core.options import plain
 
 Numbers = tuple[float, ...]
 

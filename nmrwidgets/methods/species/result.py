@@ -1,13 +1,12 @@
 """The result of a count."""
 
 from dataclasses import dataclass
-from html import escape
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from nmrwidgets.core.display import html_table, text_table
+from nmrwidgets.core.display import html_report, text_report
 from nmrwidgets.methods.species import classical, rule
 from nmrwidgets.methods.species.inputs import Inputs
 from nmrwidgets.methods.species.lhfer import principal_axes
@@ -132,16 +131,10 @@ class SpeciesCount:
         return [evidence_table(self)] if self._outcome.trials else [lhfer_table(self)]
 
     def __repr__(self) -> str:
-        lines = [_title(self), *(text_table(*table) for table in self._tables()), *self.notes]
-        return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
+        return text_report(_title(self), self._tables(), self.notes, self.warnings)
 
     def _repr_html_(self) -> str:
-        return (
-            f"<p><b>{escape(_title(self))}</b></p>"
-            + "".join(f"<p><b>Warning:</b> {escape(text)}</p>" for text in self.warnings)
-            + "".join(html_table(*table) for table in self._tables())
-            + "".join(f"<p><small>{escape(text)}</small></p>" for text in self.notes)
-        )
+        return html_report(_title(self), self._tables(), self.notes, self.warnings)
 
 
 def evidence_table(result: SpeciesCount) -> Table:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from nmrwidgets.core.arrays import Array
-from nmrwidgets.core.display import with_error
+from nmrwidgets.core.display import warning_count, with_error
 from nmrwidgets.methods.species.decays import non_negative
 from nmrwidgets.methods.species.outcome import Outcome
 from nmrwidgets.methods.species.result import D_UNIT, UNIT, SpeciesCount, Table, count_in_words
@@ -96,11 +96,10 @@ def record_of(result: SpeciesCount) -> dict[str, Any]:
 def summary_of(result: SpeciesCount) -> str:
     """Return the result in a line."""
     figures = ", ".join(row[1] for row in species_table(result)[1])
-    count = len(result.warnings)
     return (
         count_in_words(result._outcome)
         + (f"; D = {figures} × {D_UNIT}" if figures else "")
-        + (f" ({count} warning{'s' * (count > 1)})" if count else "")
+        + warning_count(result.warnings)
     )
 
 

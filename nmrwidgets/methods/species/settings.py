@@ -8,6 +8,8 @@ import numpy as np
 
 from nmrwidgets.core.arrays import finite_array, finite_number
 from nmrwidgets.core.errors import InputError
+from nmrwidgets.core.options import plain, whole_in
+from nmrwidgets.fitting.ranges import as_ranges
 
 MOST_SPECIES = 6
 SIDES = ("low", "high")
@@ -34,7 +36,7 @@ class Settings:
             raise InputError(f"The cut-off's side is low or high, not {self.cutoff_side!r}.")
         if (threshold := finite_number(self.threshold, "The threshold")) <= 0:
             raise InputError(f"The threshold must be positive, not {threshold:g}.")
-        if len(align := _ranges(self.align)) > 1:
+        if len(align := as_ranges(self.align)) > 1:
             raise InputError("Give one range to align on, around one reference peak.")
         if self.b_values is not None and self.timing is not None:
             raise InputError("Give either b values or the gradients' timing, not both.")
@@ -43,15 +45,19 @@ class Settings:
             left_out if np.iterable(left_out) and not isinstance(left_out, str) else [left_out]
         )
         standard = {
-            "ppm_range": _ranges(self.ppm_range),
-            "exclude": _ranges(self.exclude),
-            "exclude_steps": tuple(sorted({_whole(step, "A step's number") for step in left_out})),
+            "ppm_range": as_ranges(self.ppm_range),
+            "exclude": as_ranges(self.exclude),
+            "exclude_steps": tuple(
+                sorted({whole_in(step, "A step's number", 1) for step in left_out})
+            ),
             "b_values": None if self.b_values is None else _b_values(self.b_values),
             "timing": None if self.timing is None else _timing(self.timing),
             "align": align[0] if align else None,
-            "cutoff": None if self.cutoff is None else _whole(self.cutoff, "The cut-off"),
+            "cutoff": None if self.cutoff is None else whole_in(self.cutoff, "The cut-off", 1),
             "threshold": threshold,
-            "count": None if self.count is None else _whole(self.count, "The number of species"),
+            "count": None
+            if self.count is None
+            else whole_in(self.count, "The number of species", 1),
         }
         for name, value in standard.items():
             object.__setattr__(self, name, value)
@@ -61,20 +67,6 @@ class Settings:
     def options(self) -> dict[str, Any]:
         """Return the settings as plain keyword arguments that JSON can hold."""
         return {item.name: plain(getattr(self, item.name)) for item in fields(self)}
-
-
-def plain(value: Any) -> Any:
-    """Return a copy with lists for tuples, as JSON would give it back."""
-    if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items()}
-    return [plain(item) for item in value] if isinstance(value, tuple | list) else value
-
-
-def _whole(value: Any, what: str) -> int:
-    number = finite_number(value, what)
-    if number < 1 or not number.is_integer():
-        raise InputError(f"{what} must be a whole number from 1 up, not {number:g}.")
-    return int(number)
 
 
 def _b_values(values: Any) -> tuple[float, ...]:
@@ -96,13 +88,3 @@ def _timing(timing: Any) -> dict[str, Any]:
         "tau": None if tau is None else finite_number(tau, "τ"),
         "shape": str(timing.get("shape", "rectangle")),
     }
-
-
-def _ranges(ranges: Any) -> tuple[tuple[float, float], ...]:
-    try:
-        pairs = np.atleast_2d(np.array([] if ranges is None else ranges, float))
-    except (TypeError, ValueError):
-        pairs = np.full((1, 2), np.nan)
-    if pairs.size and (pairs.shape[1:] != (2,) or not np.isfinite(pairs).all()):
-        raise InputError(f"A region is a pair of numbers, such as (1.9, 1.7); got {ranges!r}.")
-    return tuple((max(pair), min(pair)) for pair in pairs.tolist() if pair)

@@ -3,13 +3,18 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
-from html import escape
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from nmrwidgets.core.display import decimals_for, html_table, text_table, with_error
+from nmrwidgets.core.display import (
+    decimals_for,
+    html_report,
+    text_report,
+    warning_count,
+    with_error,
+)
 from nmrwidgets.core.spectrum import Spectrum
 from nmrwidgets.methods.templates.curves import Curves, curves_of
 from nmrwidgets.methods.templates.inputs import Inputs, prepare
@@ -105,15 +110,10 @@ class TemplateFit:
         return pd.DataFrame(columns, pd.Index(curves.x, name=inputs.unit))
 
     def __repr__(self) -> str:
-        lines = [title_of(self), text_table(HEADER, table_rows(self)), *self.notes]
-        return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
+        return text_report(title_of(self), [(HEADER, table_rows(self))], self.notes, self.warnings)
 
     def _repr_html_(self) -> str:
-        return (
-            f"<p><b>{escape(title_of(self))}</b></p>{html_table(HEADER, table_rows(self))}"
-            + "".join(f"<p><b>Warning:</b> {escape(text)}</p>" for text in self.warnings)
-            + "".join(f"<p><small>{escape(text)}</small></p>" for text in self.notes)
-        )
+        return html_report(title_of(self), [(HEADER, table_rows(self))], self.notes, self.warnings)
 
 
 def fitted_curves(fit: TemplateFit, *, whole_axis: bool) -> Curves:
@@ -136,10 +136,7 @@ def record_of(fit: TemplateFit) -> dict[str, Any]:
 def summary_of(fit: TemplateFit) -> str:
     """Return the result in a line."""
     figures = ", ".join(f"{name} {figure}" for name, figure in percentages(fit).items())
-    count = len(fit.warnings)
-    return f"{fit._inputs.mixture_name}: {figures}" + (
-        f" ({count} warning{'s' * (count > 1)})" if count else ""
-    )
+    return f"{fit._inputs.mixture_name}: {figures}{warning_count(fit.warnings)}"
 
 
 def columns_of(record: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """The options of a template fit, checked and frozen."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from types import MappingProxyType
 from typing import Any
@@ -9,6 +9,7 @@ import numpy as np
 
 from nmrwidgets.core.arrays import finite_number
 from nmrwidgets.core.errors import InputError
+from nmrwidgets.core.options import keyword, number_in, plain
 from nmrwidgets.fitting.nlopt_solvers import ALGORITHMS
 from nmrwidgets.fitting.problem import LOSSES
 from nmrwidgets.fitting.ranges import as_ranges
@@ -39,9 +40,9 @@ class Settings:
     def __post_init__(self) -> None:
         broadening, factor = self.line_broadening, self.zero_fill
         standard = {
-            "mode": _one_of(self.mode, MODES, "mode"),
-            "loss": _one_of(self.loss, LOSSES, "loss"),
-            "solver": _one_of(self.solver, SOLVERS, "solver"),
+            "mode": keyword(self.mode, MODES, "The mode"),
+            "loss": keyword(self.loss, LOSSES, "The loss"),
+            "solver": keyword(self.solver, SOLVERS, "The solver"),
             "ppm_range": as_ranges(self.ppm_range),
             "pivot": None if self.pivot is None else finite_number(self.pivot, "The pivot"),
             "start": _each(self.start, finite_number, "The start value"),
@@ -49,21 +50,21 @@ class Settings:
             "bounds": _each(self.bounds, _bounds, "The bounds"),
             "zero_fill": None
             if factor is None
-            else _at_least(factor, "The zero-filling factor", 1),
-            "line_broadening": _each(broadening, _at_least, "The line broadening")
+            else number_in(factor, "The zero-filling factor", 1),
+            "line_broadening": _each(broadening, number_in, "The line broadening")
             if isinstance(broadening, Mapping)
-            else _at_least(broadening, "The line broadening"),
+            else number_in(broadening, "The line broadening"),
             "free_scale": bool(self.free_scale),
             "search": bool(self.search),
-            "max_evaluations": int(_at_least(self.max_evaluations, "The evaluation limit", 1)),
-            "seed": int(_at_least(self.seed, "The seed")) % 2**32,
+            "max_evaluations": int(number_in(self.max_evaluations, "The evaluation limit", 1)),
+            "seed": int(number_in(self.seed, "The seed")) % 2**32,
         }
         for name, value in standard.items():
             object.__setattr__(self, name, value)
 
     def options(self) -> dict[str, Any]:
         """Return the settings as plain keyword arguments that JSON can hold."""
-        return {item.name: _plain(getattr(self, item.name)) for item in fields(self)}
+        return {item.name: plain(getattr(self, item.name)) for item in fields(self)}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _from_options, (self.options(),)  # read-only mappings cannot be copied
@@ -71,24 +72,6 @@ class Settings:
 
 def _from_options(options: dict[str, Any]) -> Settings:
     return Settings(**options)
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, tuple) else value
-
-
-def _one_of(value: Any, allowed: Collection[str], what: str) -> str:
-    if (text := str(value).lower()) not in allowed:
-        raise InputError(f"The {what} must be one of {', '.join(allowed)}; got {value!r}.")
-    return text
-
-
-def _at_least(value: Any, what: str, least: float = 0) -> float:
-    if (number := finite_number(value, what)) < least:
-        raise InputError(f"{what} must be at least {least}, not {number:g}.")
-    return number
 
 
 def _each(values: Any, check: Any, what: str) -> Mapping[str, Any]:

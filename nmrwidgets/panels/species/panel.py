@@ -1,7 +1,6 @@
 """The panel that counts and separates species."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -11,6 +10,7 @@ import pandas as pd
 from nmrwidgets.analyses.species import METHOD, reasons, series_of
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
+from nmrwidgets.core.text import natural_order
 from nmrwidgets.examples.diffusion_series import diffusion_series
 from nmrwidgets.fitting.progress import silent
 from nmrwidgets.io.stacking import share_axis, stack
@@ -119,7 +119,8 @@ class SpeciesPanel(Panel):
             if len(new) > 1:
                 self._frame.tell(f"One series is counted at a time. This is {series[0].name}.")
             return ((series[0], SERIES),)
-        spectra = sorted((data for data in new if isinstance(data, Spectrum)), key=_by_name)
+        spectra = [data for data in new if isinstance(data, Spectrum)]
+        spectra.sort(key=lambda spectrum: natural_order(spectrum.name))
         if len(spectra) > 1 and all(share_axis(spectra[0], other) for other in spectra):
             return ((stack(spectra, f"{spectra[0].name} to {spectra[-1].name}"), SERIES),)
         self._frame.tell(
@@ -192,9 +193,3 @@ class SpeciesPanel(Panel):
 
 def _frame(table: counts.Table) -> pd.DataFrame:
     return pd.DataFrame(table[1], columns=list(table[0]))
-
-
-def _by_name(spectrum: Spectrum) -> list[Any]:
-    """Sort 2 before 10."""
-    parts = re.split(r"([0-9]+)", spectrum.name.casefold())
-    return [int(part) if place % 2 else part for place, part in enumerate(parts)]
