@@ -44,7 +44,7 @@ class _Lineshape(Method):
     citation = (
         "S. Sokolenko, T. Jézéquel, G. Hajjar, J. Farjon, S. Akoka and P. Giraudeau, “Robust 1D "
         "NMR lineshape fitting using real and imaginary data in the frequency domain”, J. Magn. "
-        "Reson. 2019, 298, 91–100. doi:10.1016/j.jmr.2018.11.004"
+        "Reson. 2018, 298, 91–100. doi:10.1016/j.jmr.2018.11.004"
     )
     sample_role = SAMPLE
 

@@ -1,1 +1,1 @@
-"""Peak areas from complex lineshapes (Sokolenko et al., J. Magn. Reson. 2019, 298, 91)."""
+"""Peak areas from complex lineshapes (Sokolenko et al., J. Magn. Reson. 2018, 298, 91)."""

@@ -55,7 +55,7 @@ def fit_lineshapes(
 ) -> LineshapeFit:
     """Fit peaks, a phase and a baseline to the real and imaginary parts of a spectrum together.
 
-    After Sokolenko et al., J. Magn. Reson. 2019, 298, 91.
+    After Sokolenko et al., J. Magn. Reson. 2018, 298, 91.
 
     Args:
         spectrum: One spectrum, complex or real. Several, or a series, are each fitted alone.
