@@ -30,7 +30,7 @@ def install_chromium() -> None:
     if chromium_starts():
         return
     for manager, steps in SYSTEM_PACKAGES.items():
-        if shutil.which(manager):
+        if os.name == "posix" and shutil.which(manager):
             sudo = ["sudo"] if os.geteuid() and shutil.which("sudo") else []
             for step in steps:
                 quiet = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}

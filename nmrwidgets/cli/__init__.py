@@ -5,6 +5,7 @@ Each public module here is a command. It has a one-line docstring, ``add_argumen
 """
 
 import argparse
+import glob
 import io
 import sys
 from collections.abc import Sequence
@@ -13,6 +14,8 @@ from pkgutil import iter_modules
 
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.core.version import __version__
+
+_WINDOWS = sys.platform == "win32"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,9 +33,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
         module.add_arguments(command)
         command.set_defaults(run=module.run)
-    arguments = parser.parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    if argv is None and _WINDOWS:
+        argv = [path for word in sys.argv[1:] for path in _expanded(word)]
+    arguments = parser.parse_args(argv)
     try:
         return int(arguments.run(arguments))
     except InputError as error:
@@ -40,3 +45,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
+
+
+def _expanded(word: str) -> list[str]:
+    """Expand * and ?, which the shells of Windows leave to the program."""
+    matches = glob.glob(word.replace("[", "[[]")) if "*" in word or "?" in word else []
+    return sorted(matches) or [word]

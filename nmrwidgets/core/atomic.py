@@ -3,9 +3,14 @@
 import os
 import secrets
 import shutil
+import sys
+import time
 from pathlib import Path
 
 from nmrwidgets.core.errors import InputError
+
+# Windows does not replace a file that is open, and a virus scanner opens each new one for a moment.
+_PAUSES = (0.02, 0.1, 0.3, 0.6) if sys.platform == "win32" else ()
 
 
 def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
@@ -20,8 +25,18 @@ def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
                 os.fsync(file.fileno())
             if target.is_file():
                 shutil.copymode(target, scratch)
-            scratch.replace(target)
+            _replace(scratch, target)
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{os.fspath(path)}: cannot be written ({error.strerror}).") from error
+
+
+def _replace(scratch: Path, target: Path) -> None:
+    for pause in _PAUSES:
+        try:
+            scratch.replace(target)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    scratch.replace(target)

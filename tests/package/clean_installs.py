@@ -136,6 +136,6 @@ def test_binders_steps(clone, tmp_path, monkeypatch):
             page.goto(f"{address}lab/tree/notebooks/1-introduction.ipynb?token=test")
             page.locator(".jp-Notebook-ExecutionIndicator[data-status='idle']").wait_for()
             page.get_by_role("menuitem", name="Run", exact=True).click()
-            page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+            page.get_by_text("Run All Cells", exact=True).click()
             expect(page.get_by_text("Not answered yet.").last).to_be_visible()
             expect(page.locator(".nmrw-main-figure path.line").last).to_be_attached()
