@@ -134,8 +134,8 @@ def _listening(command, folder):
 
 def voila(folder, *flags):
     """Serve the notebooks of a folder through plain Voilà."""
-    quiet = ["--Voila.ip=127.0.0.1", "--Voila.log_level=WARN"]
-    return _listening(["voila", str(folder), *quiet, *flags], folder)
+    flags = flags or ["--Voila.log_level=WARN"]
+    return _listening(["voila", str(folder), "--Voila.ip=127.0.0.1", *flags], folder)
 
 
 def jupyterlab(folder):

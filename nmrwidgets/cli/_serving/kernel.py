@@ -41,6 +41,8 @@ def _has_file_sockets() -> bool:
 @cache
 def _processes() -> Any:
     """Where it is safe, fork kernels from a process that has done the imports and nothing else."""
+    # Each fit has a new thread. Given a heap for each, glibc would hold on to ever more memory.
+    os.environ.setdefault("MALLOC_ARENA_MAX", "1")
     if sys.platform != "linux" or not _has_file_sockets():
         return multiprocessing.get_context("spawn")
     multiprocessing.set_forkserver_preload([_WARM])
@@ -91,7 +93,8 @@ class Kernel:
 
     async def _live(self, options: Options, warm: bool) -> None:
         pipe, far_end = multiprocessing.Pipe()
-        process, relays = None, []
+        process = None
+        relays: list[asyncio.Task[None]] = []
         try:
             connection_file, relays = self._connect()
             arguments = (warm, options, str(self._folder), connection_file, far_end)

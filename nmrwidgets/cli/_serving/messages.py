@@ -40,7 +40,7 @@ def admitted(frame: str | bytes) -> list[bytes] | None:
         channel, (header, _, metadata, content, *buffers) = from_frame(frame)
         header, metadata, content = map(json.loads, (header, metadata, content))
         names = ("msg_id", "msg_type", "session")
-        plain = {name: str(header[name]) for name in names} | {"version": "5.3"}  # type: ignore[call-overload]
+        plain = {name: str(header[name]) for name in names} | {"version": "5.3"}
         if channel != "shell" or not _is_harmless(plain["msg_type"], content):
             return None
         return [*(json.dumps(part).encode() for part in (plain, {}, metadata, content)), *buffers]
