@@ -167,7 +167,7 @@ class TemplatePanel(Panel):
         self._show_curves(row, results.fitted_curves(fit, whole_axis=True), fit.pivot, steady=False)
         said = METHOD.statements(row, fit)[0]
         if logged := self._log_behind(row.settings):
-            caption, warnings = f"{said.caption} {logged.text}", [*said.warnings, *logged.warnings]
+            caption, warnings = f"{said.caption} {logged.quote}", [*said.warnings, *logged.warnings]
             said = replace(said, caption=caption, warnings=warnings)
         self._frame.answer.state(said)
         self._frame.table.value = pd.DataFrame(
@@ -201,7 +201,8 @@ class TemplatePanel(Panel):
 
     def _hint(self, row: Row, title: str, text: str) -> None:
         if logged := self._log_behind(row.settings):
-            self._frame.answer.hint(title, f"{text} {logged.text}", warnings=logged.warnings)
+            text = f"{logged.quote} {logged.note} {text}"
+            self._frame.answer.hint(title, text, warnings=logged.warnings)
         else:
             self._frame.answer.hint(title, text)
 

@@ -26,7 +26,8 @@ class Restored:
 
     Attributes:
         inputs: With form1 before form2.
-        text: What the log says, and how it was applied.
+        quote: The log's own result.
+        note: How the log was applied.
         waiting: Whether the phases, shifts and fractions still wait for the right spectra.
         edits: What the user changed during the wait.
     """
@@ -34,7 +35,8 @@ class Restored:
     log: ShinyLog
     inputs: Inputs
     settings: Options
-    text: str
+    quote: str
+    note: str
     warnings: Sequence[str]
     waiting: bool
     edits: Options = field(default_factory=dict)
@@ -57,7 +59,7 @@ class Restored:
             keys = (f"{key}_start" for key in PARAMETERS)
             noted += [f"{key} = {numbers[key]:g}" for key in keys if key in numbers]
         rest = [f"Noted, in the app's terms: {', '.join(noted)}."] if noted else []
-        return " ".join([self.text, *self.warnings, *rest])
+        return " ".join([self.quote, self.note, *self.warnings, *rest])
 
 
 @dataclass(frozen=True)
@@ -73,23 +75,19 @@ class _Reading:
 
 def restore(log: ShinyLog, inputs: Inputs, edits: Options) -> Restored:
     """Apply the log to these spectra, or as much of it as needs none."""
+    if lacking(inputs):
+        note = "Its phases, shifts and fractions are set once the spectra are loaded."
+        return _waiting(log, inputs, edits, note=note)
     try:
-        if lacking(inputs):
-            raise InputError(
-                "Its phases, shifts and fractions are set once the spectra are loaded."
-            )
         mixture, forms = cast(inputs)
         if len(forms) > 2:
             raise InputError("The log is of two forms. Set the other templates to “Not used”.")
         reading = _likeliest(log, mixture, forms)
     except InputError as error:
-        options, doubts = general_options(log)
-        doubts += [] if lacking(inputs) else [f"The log's values are not applied yet. {error}"]
-        text = " ".join([_about(log, "form2"), *([str(error)] if lacking(inputs) else [])])
-        return Restored(log, inputs, {**options, **edits}, text, doubts, True, edits)
+        return _waiting(log, inputs, edits, f"The log's values are not applied yet. {error}")
 
     names, logged, doubts = template_names(reading.forms), _logged_loss(log), reading.doubts
-    said = [_about(log, names[1]), f"Its form1 is taken to be {names[0]}, and form2 {names[1]}."]
+    said = [f"Its form1 is taken to be {names[0]}, and form2 {names[1]}."]
     if _distance(reading, logged) <= _SAME_LOSS:
         said.append("These spectra give the loss that it states.")
     elif logged and math.isfinite(reading.loss):
@@ -106,14 +104,21 @@ def restore(log: ShinyLog, inputs: Inputs, edits: Options) -> Restored:
         said.append("That is with its two shifts exchanged, as the app logs them after a full fit.")
     order = iter(reading.forms)
     inputs = tuple((next(order) if role == TEMPLATE else data, role) for data, role in inputs)
-    return Restored(log, inputs, {**reading.options, **edits}, " ".join(said), doubts, False, edits)
+    settings, quote = {**reading.options, **edits}, _quote(log, names[1])
+    return Restored(log, inputs, settings, quote, " ".join(said), doubts, False, edits)
 
 
-def _about(log: ShinyLog, form2: str) -> str:
+def _waiting(log: ShinyLog, inputs: Inputs, edits: Options, *why: str, note: str = "") -> Restored:
+    options, doubts = general_options(log)
+    settings, quote = {**options, **edits}, _quote(log, "form2")
+    return Restored(log, inputs, settings, quote, note, [*why, *doubts], True, edits)
+
+
+def _quote(log: ShinyLog, form2: str) -> str:
     which = f"last of the {log.rows} fits" if log.rows > 1 else "fit"
     text = f"The {which} in {log.file} has {100 * log.numbers['prop_form2']:.4g} % {form2}."
     if log.texts.get("approve_fit", "").casefold() == "approved":
-        text += " It was approved in the app, which approves no result computed here."
+        text += " It was approved in the app; a result here needs its own approval."
     return text
 
 

@@ -81,7 +81,7 @@ def test_the_loss_shows_which_shift_is_which(tmp_path):
     path = write_log(tmp_path, fit_type=FULL, mean_error_metric=loss, ppm_mix=0.07, ppm_form1=0.31)
     state = restore(read_shiny_log(path), INPUTS, {})
     assert (state.settings["start"]["shift:mixture"], state.warnings) == (-0.31, [])
-    assert "exchanged" in state.text
+    assert "exchanged" in state.note
 
 
 def test_the_log_of_other_spectra_is_noticed(tmp_path):
