@@ -7,6 +7,7 @@ whenever background work begins or ends. It stops when the server closes the pip
 import atexit
 import logging
 import os
+import shutil
 import sys
 import tempfile
 import threading
@@ -51,7 +52,8 @@ def run(options: Options, folder: str, connection_file: str, server: Connection)
             page = import_module("nmrwidgets").Workbench(
                 method=options.method, analysis=options.analysis, row=options.row
             )
-            server.send(("view", page.model_id))
+            with suppress(OSError):  # the server may be stopping already
+                server.send(("view", page.model_id))
         except Exception:
             traceback.print_exc()
             loop.stop()
@@ -65,6 +67,7 @@ def run(options: Options, folder: str, connection_file: str, server: Connection)
         if not thread.daemon and thread is not threading.current_thread():
             thread.join(STOP_SECONDS / 2)
     atexit._run_exitfuncs()
+    shutil.rmtree(folder, ignore_errors=True)  # a server that was killed cannot
 
 
 def _application(connection_file: str) -> Any:

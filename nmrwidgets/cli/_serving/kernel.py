@@ -46,6 +46,13 @@ def _processes() -> Any:
     if sys.platform != "linux" or not _has_file_sockets():
         return multiprocessing.get_context("spawn")
     multiprocessing.set_forkserver_preload([_WARM])
+    # It inherits this, and so leaves signals from the terminal to the server.
+    before = {n: signal.signal(n, signal.SIG_IGN) for n in (signal.SIGINT, signal.SIGHUP)}
+    try:
+        import_module("multiprocessing.forkserver").ensure_running()
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
     return multiprocessing.get_context("forkserver")
 
 

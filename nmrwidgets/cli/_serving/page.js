@@ -66,6 +66,7 @@
   let sent = 0;
   let received = 0;
   let silence;
+  addEventListener("load", () => (silence ??= setTimeout(doubt, 2 * SILENT_MS)));
   window.WebSocket = class extends WebSocket {
     constructor(url, protocols) {
       super(`${url}&sent=${sent}&received=${received}`, protocols);

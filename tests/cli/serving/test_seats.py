@@ -1,5 +1,6 @@
 """How kernels end. They start here as on Windows: anew, and listening at ports."""
 
+import os
 import time
 
 import psutil
@@ -29,7 +30,12 @@ if "--multiprocessing-fork" in sys.orig_argv:
 def test_an_idle_kernel_is_culled_after_its_fit_and_finishes_saving(tmp_path):
     (tmp_path / "sitecustomize.py").write_text(SLOW)
     (scratch := tmp_path / ("long" * 15)).mkdir()
-    env = {"PYTHONPATH": str(tmp_path), "TMPDIR": str(scratch)}
+    env = {
+        "PYTHONPATH": os.pathsep.join(
+            [str(tmp_path), *filter(None, [os.environ.get("PYTHONPATH")])]
+        ),
+        "TMPDIR": str(scratch),
+    }
     env["NMRWIDGETS_RECOVERY_DIR"] = str(tmp_path)
     flags = "--method=templates", f"--idle-minutes={IDLE_SECONDS / 60}"
     with harness.server(*flags, env=env) as server:
