@@ -35,7 +35,10 @@ NEW, TRUTH = simulated(samples=20, replicates=1, seed=1)
 @pytest.mark.parametrize(
     "estimator", [nw.IRCBFeatures(), nw.IRCBRegressor("elr"), nw.IRCBRegressor()], ids=repr
 )
-def test_scikit_learn_accepts_it(estimator):
+def test_scikit_learn_accepts_it(estimator, monkeypatch):
+    # The checks are of the interface, which a small forest has as well as a large one.
+    few = {kind: options | {"n_estimators": 5} for kind, options in auto._TREES.items()}
+    monkeypatch.setattr(auto, "_TREES", few)
     with warnings.catch_warnings(action="ignore", category=SkipTestWarning):
         outcomes = check_estimator(estimator, on_fail=None)
     assert len(outcomes) > 40
