@@ -55,9 +55,11 @@ class ClusterPool:
 
     def finished(self, handles: Collection[Any]) -> dict[Any, Outcome | None]:
         ended: dict[Any, Outcome | None] = {}
+        # Dask's own wait takes the default client, which is the user's or none.
+        deadline = time.monotonic() + POLL_SECONDS
+        while time.monotonic() < deadline and not any(future.done() for future in handles):
+            time.sleep(0.005)
         with self._talking():
-            with suppress(TimeoutError):
-                self._dask.wait(list(handles), POLL_SECONDS, "FIRST_COMPLETED")
             for future in (future for future in handles if future.done()):
                 try:
                     ended[future] = future.result(timeout=30)

@@ -11,6 +11,7 @@ from typing import Any
 
 from nmrwidgets.analyses.method import Data
 from nmrwidgets.batch.parcel import Source
+from nmrwidgets.batch.sample import KEPT
 from nmrwidgets.core.errors import InputError
 from nmrwidgets.io import csv_pair, discovery, recognition
 from nmrwidgets.io.archive import is_litter, is_zip
@@ -89,6 +90,7 @@ class _Search(discovery._Search):
         self._base, self._tick = base, tick
         self._ignored = {os.path.realpath(path) for path in ignore}
         self._zips: dict[str, str] = {}
+        self._loose: dict[Path, bool] = {}
         self._stems: dict[Path, dict[str, list[Path]]] = {}
 
     def take(self, path: Path, root: Path | None) -> None:
@@ -102,6 +104,15 @@ class _Search(discovery._Search):
                 self._lost_links(path, place)
             else:
                 self._chosen_file(path, place)
+
+    def _chosen_file(self, path: Path, place: Place) -> None:
+        """Look for an experiment around it once for each folder, as a wildcard names thousands."""
+        if path.parent not in self._loose:
+            self._loose[path.parent] = discovery._marker_near(path.parent, place) is None
+        place.admit(path)
+        loose = self._loose[path.parent] and not recognition.is_companion(path)
+        if not (loose and self._file(path, recognition.head_of(path), place)):
+            super()._chosen_file(path, place)
 
     def _experiment(self, marker: Path, module: Format, place: Place) -> None:
         self._tick()
@@ -135,7 +146,7 @@ class _Search(discovery._Search):
             reason = recognition.why_unrecognised(path, head)
             if path.suffix.lower() in Source.TELLING:
                 raise InputError(reason)
-            if os.path.dirname(real) not in self._ignored:
+            if not (path.suffix in KEPT and os.path.dirname(real) in self._ignored):
                 self._pass_over(path, place, reason.removeprefix(f"{path.name}: "))
             return True
         paths = self._pair(path, head) if module is csv_pair else (path,)
@@ -159,7 +170,7 @@ class _Search(discovery._Search):
                 if file.suffix.lower() in csv_pair._SUFFIXES:
                     for stem in {csv_pair._parts(file, half)[0].casefold() for half in _HALVES}:
                         stems[stem].append(file)
-        half = csv_pair._half(head) or "intensity"
+        half = (len(head) < recognition.HEAD_BYTES and csv_pair._half(head)) or "intensity"
         files = self._stems[path.parent][csv_pair._parts(path, half)[0].casefold()]
         partners = csv_pair._partners(path, half, files)
         other = csv_pair._OTHER[half]

@@ -12,7 +12,7 @@ import pandas as pd
 
 from nmrwidgets.analyses.routine import Routine
 from nmrwidgets.batch import trend
-from nmrwidgets.batch.sample import FAILED, Sample, plain
+from nmrwidgets.batch.sample import FAILED, KEPT, Sample, plain
 from nmrwidgets.batch.workbook import workbook_bytes
 from nmrwidgets.core.atomic import write_atomically
 from nmrwidgets.core.display import html_table, text_table
@@ -23,7 +23,6 @@ from nmrwidgets.records.tables import csv_bytes
 
 TABLES, PLOTS = (".csv", ".xlsx"), (".png", ".svg", ".pdf")
 _NUMBERS = ("value", "standard_error", "lower_95", "upper_95")
-_KEPT = {".nmrw": "analysis_file", ".html": "report"}
 _MOST_SHOWN, _MOST_COLUMNS, _MOST_NAMED = 30, 6, 3
 
 
@@ -171,7 +170,7 @@ class BatchResult:
                 "analysis": self._origin,
                 "settings_sha256": self._digest,
                 "version": __version__,
-                **{_KEPT[suffix]: name for suffix, name in sample.kept.items()},
+                **{KEPT[suffix]: name for suffix, name in sample.kept.items()},
             }
             for line in sample.quantities or [blank]:
                 numbers = zip(("quantity", "component", *_NUMBERS, "unit"), line, strict=True)

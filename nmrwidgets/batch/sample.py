@@ -9,6 +9,8 @@ from nmrwidgets.batch.parcel import Parcel
 from nmrwidgets.core.provenance import SourceFile
 
 OK, DOUBTFUL, FAILED = "ok", "doubtful", "failed"
+KEPT = {".nmrw": "analysis_file", ".html": "report"}
+"""The files that can be kept of a sample, with their columns in the table."""
 
 
 class Number(NamedTuple):

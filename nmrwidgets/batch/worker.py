@@ -57,6 +57,10 @@ class Job:
     version: str = __version__
     opened: dict[str, Contents] = field(default_factory=dict)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Workers pass a job on to each other, and should leave out what they made of it."""
+        return Job, (self.content, self.origin, self.keep, self.version)
+
     @cached_property
     def routine(self) -> Routine:
         """The routine, which each worker builds once."""
@@ -107,7 +111,7 @@ def measure(routine: Routine, data: Data, progress: Progress = silent) -> Analys
 
 def failed(error: str, name: str = "", title: str = "") -> dict[str, Any]:
     """Return the record of a sample without a result."""
-    blank = {"quantities": [], "quoted": {}, "warnings": [], "kept": {}}
+    blank: dict[str, Any] = {"quantities": [], "quoted": {}, "warnings": [], "kept": {}}
     return {"name": name, "title": title, "error": error, **blank}
 
 

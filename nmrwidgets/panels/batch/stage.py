@@ -130,13 +130,13 @@ class Stage:
             return
         samples, chosen = self._result._samples, self._choice.value
         shown = self._result._series
-        if len(shown) > _MOST_COLUMNS:
+        if partial := len(shown) > _MOST_COLUMNS:
             shown = [each for each in shown if each.quantity == chosen.quantity]
             start = shown.index(chosen) // _MOST_COLUMNS * _MOST_COLUMNS
             shown = shown[start : start + _MOST_COLUMNS]
         self._table.content = {
             "turn": self._turn,
-            "legend": self._result._legend,
+            "legend": self._result._legend + " Other trends have other columns." * partial,
             "columns": [[each.component, each.measure] for each in shown],
             "rows": [
                 {
@@ -177,12 +177,12 @@ class Stage:
             self._table.marked = self._places[change.new[0]][change.new[1]]
 
     def _clicked(self, _: Any, request: dict[str, Any], buffers: Any) -> None:
-        place, result = request.get("row"), self._result
+        place, result = request["row"], self._result
         if result and request.get("turn") == self._turn and place in range(len(result._samples)):
             self._table.marked = place
             rings = [(name, at.index(place)) for name, at in self._places.items() if place in at]
             self._plot.selected = rings[0] if rings else None
-            self._open_fit(int(place))
+            self._open_fit(place)
 
 
 def _named(stem: Callable[[], str], ending: str) -> Callable[[], str]:

@@ -106,7 +106,8 @@ class BatchView(ipywidgets.HBox):
                 def count(done: float, total: int) -> None:
                     with self._lock:
                         progress(done / total)
-                        self._status.value = f"{math.floor(done):,} of {total:,}"
+                        files = f"{math.floor(done):,} of {total:,}"
+                        self._status.value = files if total > 1 else f"{100 * done:.0f} %"
 
                 _held = upload  # until a cancelled batch has stopped reading
                 listing = list_samples(paths, root=root, tick=lambda: progress(0.0))
