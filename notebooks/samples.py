@@ -14,7 +14,7 @@ _DMSO2, _TSP = (3.15, 0, 6, 2.0), (0.0, 0, 9, 1.0)
 
 def misphased() -> nw.Spectrum:
     """Ethanol with both phase errors."""
-    return nw.process(_proton("ethanol", _ETHANOL, 0.2), phase=[-65, -140], pivot=1.18)
+    return nw.process(_proton("ethanol", _ETHANOL, 0.2), phase=[-65, 140], pivot=1.18)
 
 
 def noisy() -> nw.Spectrum:

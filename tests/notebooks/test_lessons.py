@@ -24,7 +24,7 @@ EXERCISES, feedback = CHECKER["EXERCISES"], CHECKER["feedback"]
 CLAIMS = {
     "1-introduction.ipynb": """
 offset.value, decay.value = -30, 0.08
-ph0.value, ph1.value = 65, 140
+ph0.value, ph1.value = 65, -140
 rows = []
 for broadening.value in (0.1, 1.5, 12):
     rows.append(figures.value.iloc[0])
@@ -50,6 +50,7 @@ assert nw.fit_lineshapes(ethanol, mine).warnings and not misled.warnings
 assert np.allclose(misled.to_frame()["concentration"][:2], 0.8 * 12, rtol=0.02)
 """,
     "5-calibration.ipynb": """
+assert panel.run().rmse.equals(calibration.rmse) and not calibration.warnings + salt.warnings
 assert nw.calibrate(nonsense, values[["drug"]], model="elr", compare=()).rmse["drug"] > 10
 wrong = salt.predict(unknown)
 assert salt.rmse["NaCl"] < 0.1 and wrong.to_frame()["low"].min() > 8 and not wrong.warnings
@@ -61,8 +62,8 @@ assert (counted.count, counted.lhfer_count) == (2, 2) and not counted.warnings
 assert nw.count_species(nw.examples.diffusion_series("overlapped", "collinear", snr=12000)).warnings
 """,
     "7-your-own-panel.ipynb": """
-plot.ranges = ((3.35, 2.95),)
-assert abs(table.value["area"][0] - 12) < 0.3
+plot.ranges = (*plot.ranges, (1.4, 0.96))
+assert np.allclose(table.value["area"], [12, 22.5], rtol=0.025)
 phase.value = 180
 assert abs(table.value["area"][0] + 12) < 0.3
 picker.value = (nw.Spectrum(sample.x, 2 * sample.y.real),)

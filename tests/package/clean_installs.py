@@ -132,6 +132,8 @@ def test_binders_steps(clone, tmp_path, monkeypatch):
         address = f"{server}user/student/"
         with harness.offline_page(browser) as page:
             fit_the_example(page, f"{address}voila/render/notebooks/workbench.ipynb?token=test")
+            # Inside a Jupyter server, Voilà asks for MathJax. The page has just done without it.
+            page.errors[:] = [error for error in page.errors if "/libs/mathjax/" not in error]
         with harness.offline_page(browser) as page:
             page.goto(f"{address}lab/tree/notebooks/1-introduction.ipynb?token=test")
             page.locator(".jp-Notebook-ExecutionIndicator[data-status='idle']").wait_for()
