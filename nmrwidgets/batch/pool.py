@@ -9,17 +9,19 @@ import threading
 import time
 from collections.abc import Collection, Mapping, Sequence
 from concurrent import futures
-from contextlib import suppress
 from numbers import Integral
+from pathlib import Path
 from typing import Any, Protocol
 
 import joblib
 from joblib.externals import loky
 
 from nmrwidgets.batch.worker import Job, Outcome, Task, fingerprint, work
+from nmrwidgets.core.atomic import write_atomically
 from nmrwidgets.core.errors import InputError
 
 POLL_SECONDS = 0.2
+_ROUTINE = "routine.nmrw"
 _ONE_THREAD = dict.fromkeys(
     (
         "OMP_NUM_THREADS",  # XGBoost too
@@ -71,21 +73,25 @@ class LocalPool:
     def __init__(self, job: Job, jobs: int | None = None) -> None:
         self.width: int = jobs or joblib.cpu_count()
         self.software: Sequence[Mapping[str, str]] = [fingerprint()]
-        self._job = job
         self._started: list[Any] = []  # all, as Ctrl+C can come while one is neither idle nor busy
         self._idle: list[Any] = []
         self._busy: dict[futures.Future[Outcome], Any] = {}
-        self._scratch = tempfile.mkdtemp(prefix="nmrwidgets-")
+        self._scratch = tempfile.TemporaryDirectory(
+            prefix="nmrwidgets-", ignore_cleanup_errors=True
+        )
+        # Through a pipe, a large job would hold up each start until the worker had imported all.
+        write_atomically(Path(self._scratch.name, _ROUTINE), job.content)
+        self._start = (os.getpid(), self._scratch.name, job.origin, job.keep)
 
     def submit(self, task: Task) -> Any:
-        fresh, where = not self._idle, (os.getpid(), self._scratch)
-        options = {"initializer": _settle_in, "initargs": where, "env": _ONE_THREAD}
-        executor = loky.ProcessPoolExecutor(1, **options) if fresh else self._idle.pop()
-        self._started += [executor] * fresh
+        if not self._idle:
+            options = {"initializer": _settle_in, "initargs": self._start, "env": _ONE_THREAD}
+            self._started.append(loky.ProcessPoolExecutor(1, **options))
+            self._idle.append(self._started[-1])
+        executor = self._idle.pop()
         try:
-            future = executor.submit(_work, task, self._job if fresh else None)
+            future = executor.submit(_work, task)
         except loky.BrokenProcessPool:  # it died while it waited, which is no fault of this task
-            executor.shutdown(kill_workers=True)
             return self.submit(task)
         self._busy[future] = executor
         return future
@@ -104,20 +110,19 @@ class LocalPool:
     def close(self) -> None:
         for executor in self._started:
             executor.shutdown(kill_workers=True)
-        shutil.rmtree(self._scratch, ignore_errors=True)
+        self._scratch.cleanup()
 
 
 _job: list[Job] = []
 
 
-def _work(task: Task, job: Job | None) -> Outcome:
-    """The job comes with a worker's first task only."""
-    if job:
-        _job[:] = [job]
+def _work(task: Task) -> Outcome:
     return work(_job[0], task)
 
 
-def _settle_in(parent: int, scratch: str) -> None:
+def _settle_in(parent: int, scratch: str, origin: str, keep: tuple[str, ...]) -> None:
+    """Prepare a worker, also one that joblib starts in place of another that has grown large."""
+    _job.append(Job(Path(scratch, _ROUTINE).read_bytes(), origin, keep))
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's business
     tempfile.tempdir = scratch
     threading.Thread(target=_follow, args=(parent, scratch), daemon=True).start()
@@ -132,6 +137,5 @@ def _follow(parent: int, scratch: str) -> None:
     else:
         while os.getppid() == parent:
             time.sleep(0.5)
-    with suppress(OSError):
-        shutil.rmtree(scratch)
+    shutil.rmtree(scratch, ignore_errors=True)
     os._exit(1)
