@@ -54,7 +54,7 @@ class Toolbar:
                 Upload(
                     lambda batch: panel._store.offer(batch.paths()[0]),
                     label="Open analysis…",
-                    accept=f"{SUFFIX},.csv",
+                    accept=f"{SUFFIX},.csv,.xlsx",
                 ),
                 DownloadButton(
                     panel._store.download, panel._file_name(SUFFIX), description="Save analysis"
