@@ -124,7 +124,6 @@ def test_binders_steps(clone, tmp_path, monkeypatch):
     launcher.chmod(0o755)
     monkeypatch.setattr(sys, "executable", str(launcher))
     monkeypatch.setenv("PATH", f"{python.parent}{os.pathsep}{os.environ['PATH']}")
-    monkeypatch.setenv("PYTHONSAFEPATH", "1")  # the installed package, not the clone's
     (clone / ".jupyter").mkdir()
     prefix = {"ServerApp": {"base_url": "/user/student/"}}  # as behind a hub
     (clone / ".jupyter/jupyter_server_config.json").write_text(json.dumps(prefix), "utf-8")
