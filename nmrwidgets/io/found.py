@@ -50,8 +50,12 @@ class Place:
         return "/".join([self.archive, *inner] if self.archive else inner) or path.name
 
     def allows(self, path: Path) -> bool:
-        """Whether ``path`` lies under the root once links are followed."""
-        return self.root is None or Path(os.path.realpath(path)).is_relative_to(self.root)
+        """Whether ``path`` lies under the root once links are followed, and in no dot-folder."""
+        if self.root is None:
+            return True
+        real = Path(os.path.realpath(path))
+        below = (real if real.is_dir() else real.parent).parts[len(self.root.parts) :]
+        return real.is_relative_to(self.root) and not any(name[0] == "." for name in below)
 
     def confine(self, path: Path) -> None:
         """Refuse a path that leads out of the root."""

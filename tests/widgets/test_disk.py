@@ -61,3 +61,14 @@ def test_the_other_half_of_a_pair_is_not_read_from_outside(tmp_path):
 def test_an_upload_names_no_device_on_windows(monkeypatch, name, stored):
     monkeypatch.setattr(upload, "_WINDOWS", True)
     assert [path.name for path in upload.Batch([{"path": name, "size": 0}]).paths()] == [stored]
+
+
+def test_a_link_into_a_dot_folder_is_not_followed_when_its_folder_is_loaded(tmp_path):
+    (tmp_path / ".private").mkdir()
+    nw.write(nw.examples.solid_forms(points=1024)[0], tmp_path / ".private" / "a.csv")
+    (tmp_path / "link").symlink_to(tmp_path / ".private")
+    picker = nw.widgets.FilePicker(root=tmp_path)
+    browser = next(child for child in picker.children if isinstance(child, DiskBrowser))
+    assert names_in(browser) == []
+    load(browser)
+    assert picker.value == ()
