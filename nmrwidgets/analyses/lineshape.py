@@ -34,7 +34,9 @@ def statement_of(fit: LineshapeFit, index: int) -> Statement:
     """Return the answer for one of the spectra."""
     spectrum = fit._spectra[index]
     origin = f"The data are {spectrum.acquisition.title}." if is_simulated(spectrum) else ""
-    caption = " ".join(filter(None, [report.subject(fit, index), origin, *fit.notes]))
+    scale = export_scale(spectrum.processing)
+    exported = f"Areas are as exported; a batch multiplies them by {scale:g}." * (scale != 1)
+    caption = " ".join(filter(None, [report.subject(fit, index), origin, exported, *fit.notes]))
     return Statement(report.figures(fit, index), caption, fit.warnings)
 
 

@@ -1,6 +1,7 @@
 """Compute a history's results again, and compare them with the stored ones."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -23,6 +24,7 @@ TOLERANCE = (
     "spectrum if it is within a millionth of its tallest point."
 )
 _MOST_PRINTED = 40
+_DECIMAL = re.compile(r"\d+\.\d+")
 
 
 @dataclass(frozen=True, repr=False)
@@ -143,6 +145,10 @@ def _compared(method: Method, stored: tuple[Row, Any], fresh: tuple[Row, Any]) -
             found.append(Difference(name, first, second))
         else:
             found += _differing(name, old[key], new[key])
+    # The line in the history may be worded otherwise today, but must quote no other figure.
+    line = method.record(*stored)[1]
+    if not set(_DECIMAL.findall(stored[0].summary)) <= set(_DECIMAL.findall(line)):
+        found.append(Difference("the line in the history", stored[0].summary, line))
     # Their words may improve from release to release, so only the number of warnings counts.
     before, now = (method.warnings(*pair) for pair in (stored, fresh))
     if len(before) != len(now):

@@ -9,10 +9,10 @@ from typing import Any
 
 from nmrwidgets.analyses.analysis import Analysis, open_analysis
 from nmrwidgets.analyses.method import Data
+from nmrwidgets.analyses.preparation import Preparation
 from nmrwidgets.core.errors import InputError
-from nmrwidgets.core.spectrum import Spectrum, SpectrumSeries
+from nmrwidgets.core.spectrum import SpectrumSeries
 from nmrwidgets.fitting.progress import Progress, silent
-from nmrwidgets.processing.pipeline import process
 from nmrwidgets.records import analysis_file
 from nmrwidgets.records.history import History, Row, now, software
 
@@ -39,6 +39,7 @@ class Routine:
     Attributes:
         method: The method.
         row: The inputs and settings that every measurement starts from.
+        preparation: What is done to every sample first.
         notes: What is assumed of every sample, for its user to read.
         origin: Which analysis this is, in a line.
         approved: Whether its row is.
@@ -48,16 +49,13 @@ class Routine:
         self.method, self._analysis = analysis._method, analysis
         self.row, self.notes = self.method.routine(analysis._row, analysis.result)
         samples = [data for data, role in self.row.inputs if role == self.method.sample_role]
-        self._recipes = _recipes(samples[0]) if samples else []
-        if any(_recipes(sample) != self._recipes for sample in samples):
+        self.preparation = Preparation.of(samples[0]) if samples else Preparation()
+        if any(Preparation.of(other).recipes != self.preparation.recipes for other in samples[1:]):
             raise InputError(
                 "The samples were processed differently, so it is unclear how to process further "
                 "ones. Keep one sample, or process all alike."
             )
-        if self._recipes:
-            steps = "; ".join(
-                f"{key} {item}" for each in self._recipes for key, item in each.items()
-            )
+        if steps := str(self.preparation):
             self.notes.append(f"Every sample is processed like {samples[0].name}: {steps}.")
         self.origin, self.approved = _origin(analysis), analysis._row.approved
 
@@ -88,8 +86,7 @@ class Routine:
         if isinstance(sample, SpectrumSeries) != self.method.takes_series:
             wanted = "a series of spectra" if self.method.takes_series else "a single spectrum"
             raise InputError(f"{sample.name}: this method needs {wanted}.")
-        for recipe in self._recipes if isinstance(sample, Spectrum) else ():
-            sample = process(sample, **recipe)  # type: ignore[arg-type]
+        sample = self.preparation.apply(sample)
         if any(data is sample for data, _ in self.row.inputs):
             sample = replace(sample)  # data have one role each
         action = f"Measure {sample.name or 'a sample'}{f' by {self.origin}' * bool(self.origin)}"
@@ -102,13 +99,6 @@ class Routine:
         if refusal := self.method.refusal(row, result):
             raise InputError(refusal)
         return Analysis(History.of(self.method.name, [row]), _result=result)
-
-
-def _recipes(data: Data) -> list[dict[str, Any]]:
-    """Return the processing that was done here, the earliest first."""
-    if isinstance(data, Spectrum) and data.parent is not None:
-        return [*_recipes(data.parent), dict(data.recipe)]
-    return []
 
 
 def _origin(analysis: Analysis) -> str:

@@ -103,7 +103,7 @@ def work(job: Job, task: Task) -> Outcome:
 
 def measure(routine: Routine, data: Data, progress: Progress = silent) -> Analysis:
     """Measure a sample just as a worker does."""
-    while routine._recipes and isinstance(data, Spectrum) and data.parent is not None:
+    while routine.preparation.recipes and isinstance(data, Spectrum) and data.parent is not None:
         data = data.parent  # or it would be processed twice
     with _one_thread():
         return routine.measure(data, progress)

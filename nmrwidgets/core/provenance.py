@@ -36,6 +36,7 @@ class Step:
 
 EXPORT_STEP = "scaled for export"
 UNLIKE_STEP = "stacked without correcting for unlike acquisitions"
+OTHER_ROUTE = "not processed like the sample that the settings were made on"
 GUESSED_PPM = Step("no unit in the file: the axis is taken as ppm, but is wide enough to be in Hz")
 
 

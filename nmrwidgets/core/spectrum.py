@@ -15,6 +15,7 @@ from nmrwidgets.core.fid import Fid
 from nmrwidgets.core.limits import MAX_POINTS, check_limit
 from nmrwidgets.core.provenance import (
     GUESSED_PPM,
+    OTHER_ROUTE,
     UNLIKE_STEP,
     Acquisition,
     SourceFile,
@@ -158,7 +159,7 @@ def reading_doubts(*data: Spectrum | SpectrumSeries) -> list[str]:
         f"{item.name or 'The data'}: {step}."
         for item in data
         for step in item.processing
-        if step.name in (UNLIKE_STEP, GUESSED_PPM.name)
+        if step.name in (UNLIKE_STEP, OTHER_ROUTE, GUESSED_PPM.name)
     )
     return list(dict.fromkeys(doubts))
 

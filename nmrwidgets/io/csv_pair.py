@@ -28,6 +28,7 @@ _WORDS = {
 _OTHER = {"intensity": "params", "params": "intensity"}
 _CONTENT = {"intensity": "the intensities", "params": "OFFSET, SW_p and SF"}
 _SUFFIXES = (".csv", ".tsv", ".txt")
+_GAP = r"(?:\s*-+\s*|[_. ]+)"
 # What browsers and file managers add to the name of a second copy.
 _COPY = re.compile(r"(\s*\(\d+\)|[\s-]+copy(\s*\d+)?)+$", re.IGNORECASE)
 
@@ -109,8 +110,10 @@ def _parts(path: Path, half: str) -> tuple[str, str, bool]:
     words = words or list(re.finditer(rf"(?i)({half})$", stem))
     if words:
         word = next((word for word in words[::-1] if word[0].lower() == half), words[-1])
-        stem = stem[: word.start()].rstrip("_-. ") + stem[word.end() :]
-    return stem.strip("_-. "), copy, bool(words)
+        # Only the separator goes: in "-20C_params" and "A-_params" the hyphen is part of the name.
+        before, after = re.sub(rf"{_GAP}$", "", stem[: word.start()]), stem[word.end() :]
+        stem = before + after if before else re.sub(rf"^{_GAP}", "", after)
+    return stem.strip("_. "), copy, bool(words)
 
 
 def _partners(path: Path, half: str, files: list[Path]) -> list[Path]:

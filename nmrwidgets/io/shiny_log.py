@@ -1,6 +1,7 @@
 """The parameter log of the Shiny app of Prostko et al.: a line for each fit, as R writes CSV."""
 
 import csv
+import hashlib
 import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -53,6 +54,7 @@ class ShinyLog:
     numbers: Mapping[str, float]
     texts: Mapping[str, str]
     unknown: tuple[str, ...]
+    sha256: str
 
 
 def read_shiny_log(path: Path) -> ShinyLog | None:
@@ -63,7 +65,7 @@ def read_shiny_log(path: Path) -> ShinyLog | None:
         for lines in _readings(path):
             for top, (_, cells) in enumerate(lines[:20]):
                 if sum(_key(cell) in _NUMBERS for cell in cells) >= 3:
-                    return _last_fit(path.name, cells, lines[top + 1 :])
+                    return _last_fit(path, cells, lines[top + 1 :])
     return None
 
 
@@ -95,8 +97,8 @@ def _key(heading: str) -> str:
     return re.sub(r"[\W_]+", "_", heading.casefold()).strip("_")
 
 
-def _last_fit(file: str, headings: Sequence[str], lines: _Lines) -> ShinyLog:
-    keys = list(map(_key, headings))
+def _last_fit(path: Path, headings: Sequence[str], lines: _Lines) -> ShinyLog:
+    file, keys = path.name, list(map(_key, headings))
     if missing := [key for key in ("fit_type", *PARAMETERS, "pivot_point") if key not in keys]:
         raise InputError(f"{file}: the parameter log has no column {', '.join(missing)}.")
     if twice := [key for key in (*_NUMBERS, *_TEXTS) if keys.count(key) > 1]:
@@ -130,7 +132,8 @@ def _last_fit(file: str, headings: Sequence[str], lines: _Lines) -> ShinyLog:
         for heading, key in zip(headings, keys, strict=True)
         if key and key in row and key not in (*_NUMBERS, *_TEXTS)
     ]
-    return ShinyLog(file, len(fits), numbers, texts, tuple(unknown))
+    digest = hashlib.sha256(path.read_bytes()).hexdigest()
+    return ShinyLog(file, len(fits), numbers, texts, tuple(unknown), digest)
 
 
 def _is_fit(keys: Sequence[str], cells: Sequence[str]) -> bool:

@@ -25,13 +25,9 @@ def restart(spectrum: Spectrum, options: Options) -> Draft | None:
     subtraction, a scaling or a cut, or after processing that has no counterpart here. Starting
     again would undo that work without a word.
     """
-    if spectrum.fid is None:
+    if spectrum.fid is None or (baseline := baseline_since_fid(spectrum)) is None:
         return None
     stored = replace(stored_options(spectrum.fid), size=len(spectrum))
-    if spectrum not in _BASELINES:
-        _BASELINES[spectrum] = _subtracted(spectrum, spectrum.fid, stored)
-    if (baseline := _BASELINES[spectrum]) is None:
-        return None
     merged = options.over(stored)
     draft = Draft.from_fid(spectrum.fid, merged)
     kept = [step for step in spectrum.processing if step.name in ("reference", "baseline")]
@@ -45,10 +41,16 @@ def restart(spectrum: Spectrum, options: Options) -> Draft | None:
     return draft
 
 
-def _subtracted(spectrum: Spectrum, fid: Fid, stored: Options) -> Array | None:
+def baseline_since_fid(spectrum: Spectrum) -> Array | None:
     """Return the baseline by which a spectrum differs from its FID, if that is all."""
+    if spectrum not in _BASELINES:
+        _BASELINES[spectrum] = None if spectrum.fid is None else _subtracted(spectrum, spectrum.fid)
+    return _BASELINES[spectrum]
+
+
+def _subtracted(spectrum: Spectrum, fid: Fid) -> Array | None:
     try:
-        again = Draft.from_fid(fid, stored)
+        again = Draft.from_fid(fid, replace(stored_options(fid), size=len(spectrum)))
     except InputError:
         return None
     if np.abs(again.x - spectrum.x).max() > 0.5 * (again.x[0] - again.x[1]):

@@ -180,3 +180,10 @@ def test_the_commands(tmp_path, capsys):
     assert "--row: 2, 5, 7" in capsys.readouterr().err
     assert (main(report), main(report), main([*report, "--overwrite"])) == (0, 2, 0)
     assert "4.88" in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+def test_a_history_that_quotes_another_figure_is_found_out():
+    row = nw.open_analysis(SAMPLES / "v1-templates.nmrw")._row
+    forged = replace(row, summary=row.summary.replace("4.88", "0.88"))
+    differences = nw.Analysis(History.of("templates", [forged])).replay().to_frame()
+    assert differences["what"].tolist() == ["the line in the history"]

@@ -83,8 +83,9 @@ def test_every_example_is_one_click_away_in_dark_and_light(page, address):
 
 
 def test_by_keyboard_to_an_answer_and_back_after_a_crash(page, browser, address):
-    page.goto(address)
+    page.goto(f"{address}?theme=dark")
     expect(page.locator(".nmrw-card")).to_have_count(5)
+    expect(page.locator(".nmrw-panel")).to_have_css("background-color", "rgb(17, 17, 17)")
     tab_to(page, "Try the example")
     page.keyboard.press("Enter")
     expect(answer(page)).to_contain_text(EXAMPLE)

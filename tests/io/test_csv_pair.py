@@ -33,6 +33,10 @@ def test_many_pairs_in_one_folder(tmp_path):
         "tablet_2": ("tablet_2_intensity.csv", "tablet_2_params.csv"),
         "form1": ("intensity_form1.csv", "params_form1.csv"),
         "data_B": ("data_B_Intensity.CSV", "data_B_Parameters.csv"),
+        "20C": ("20C_intensity.csv", "20C_params.csv"),
+        "-20C": ("-20C_intensity.csv", "-20C_params.csv"),
+        "A-": ("A-_intensity.csv", "A-_params.csv"),
+        "B": ("intensity-B.csv", "B - params.csv"),
         "plain": ("plain.csv", "plain_params.csv"),
     }
     save(tmp_path / "tablet.csv", SPECTRUM)

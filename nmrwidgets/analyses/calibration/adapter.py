@@ -78,6 +78,19 @@ def _values(table: Any, quantity: str) -> list[Quantity]:
     ]
 
 
+def _rounded(cell: Any) -> str:
+    return f"{cell:.6g}" if isinstance(cell, float) else str(cell)
+
+
+def _paired(row: Row) -> list[list[str]]:
+    lines = []
+    for role in (CALIBRATION, TEST):
+        if job.having(row.inputs, role) and (table := job.table_of(row.settings, role)) is not None:
+            with suppress(InputError):
+                lines.append([role, table.file, job.pairing_of(row, role).how])
+    return lines
+
+
 class _Calibration(Method):
     name = options.METHOD
     title = "Calibration by IRCB"
@@ -169,10 +182,13 @@ class _Calibration(Method):
         if prediction := _predicted(row, result)[0]:
             found.append(Table(f"Predictions. {prediction._caption}", *prediction._overview()))
         models = [text.removesuffix(".").split(": ", 1) for text in result._descriptions()]
+        best = result.baselines(3).reset_index()
         return [
             *found,
             Table("Errors of the calibration", *result._overview()),
             Table("Models", ["analyte", "model"], models),
+            Table("Best baselines", list(best.columns), best.map(_rounded).to_numpy().tolist()),
+            Table("Reference values", ["set", "table", "paired with the spectra"], _paired(row)),
         ]
 
     def charts(self, row: Row, result: Calibration) -> list[Chart]:

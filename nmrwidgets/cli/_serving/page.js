@@ -20,9 +20,13 @@
     fullLabextensionsUrl: `${base}voila/labextensions`,
   };
   settings.text = JSON.stringify(config);
-  if (location.search) history.replaceState(null, "", base); // a cookie now stands for the token
+  const theme = new URLSearchParams(location.search).get("theme")?.match(/^(light|dark)$/)?.[0];
+  // A cookie now stands for the token.
+  if (location.search) history.replaceState(null, "", base + (theme ? `?theme=${theme}` : ""));
 
-  const dark = matchMedia("(prefers-color-scheme: dark)");
+  const forced = (name) => (name === theme ? "all" : "not all");
+  for (const name of theme ? ["light", "dark"] : []) document.querySelector(`link[href^="voila/${name}/"]`).media = forced(name);
+  const dark = matchMedia(theme ? forced("dark") : "(prefers-color-scheme: dark)");
   function followTheme() {
     document.body.dataset.jpThemeLight = !dark.matches;
     document.body.dataset.jpThemeName = `JupyterLab ${dark.matches ? "Dark" : "Light"}`;

@@ -228,6 +228,8 @@ def _reason(count: int, trials: tuple[Trial, ...]) -> str:
     text = "One decay accounts for the peaks"
     if count > 1:
         text = f"The peaks need {count} decays that differ in D and in spectrum"
+    if count <= len(trials) and trials[count - 1].species < count:
+        return f"Only a fit with spare decays has {count} that differ in D and in spectrum."
     if further := trials[count:]:
         helps = any(trial.fall >= rule.USUAL.fall for trial in further)
         text += "; more fit better, but are too slight or too alike to be species" * helps

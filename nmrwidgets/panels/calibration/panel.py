@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from nmrwidgets.analyses.analysis import Analysis
 from nmrwidgets.analyses.calibration import job
 from nmrwidgets.analyses.calibration.adapter import METHOD, with_any_test
 from nmrwidgets.analyses.calibration.job import CALIBRATION, NEW, TEST
@@ -147,6 +148,11 @@ class CalibrationPanel(Panel):
             except InputError as error:
                 self._frame.tell(str(error))
         return table is not None
+
+    def _take_over(self, measured: Analysis) -> None:
+        with self._acting():
+            super()._take_over(measured)
+            self._stage.view.value = "Predict"
 
     def _load_values(self, path: Path, role: str) -> None:
         self._take_values(read_values(path), role)

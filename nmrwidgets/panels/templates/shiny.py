@@ -59,7 +59,8 @@ class Restored:
             keys = (f"{key}_start" for key in PARAMETERS)
             noted += [f"{key} = {numbers[key]:g}" for key in keys if key in numbers]
         rest = [f"Noted, in the app's terms: {', '.join(noted)}."] if noted else []
-        return " ".join([self.quote, self.note, *self.warnings, *rest])
+        source = f"The log's SHA-256 is {self.log.sha256}."
+        return " ".join([self.quote, self.note, *self.warnings, *rest, source])
 
 
 @dataclass(frozen=True)
@@ -131,6 +132,8 @@ def _likeliest(log: ShinyLog, mixture: Spectrum, forms: Sequence[Spectrum]) -> _
     best = min(readings, key=lambda it: _distance(it, logged) + _ROUNDING * it.exchanged)
     if _distance(best, logged) <= _SAME_LOSS:
         return best
+    if logged and 0.5 < turned.loss / logged < 2 and not 0.25 < given.loss / logged < 4:
+        return turned
     # A fraction that was typed in need not suit the mixture, but a fitted one does.
     fitted = log.texts["fit_type"] != FIT_TYPES[2]
     return turned if fitted and turned.loss < given.loss / 2 else given

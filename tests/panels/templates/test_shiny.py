@@ -90,6 +90,12 @@ def test_the_log_of_other_spectra_is_noticed(tmp_path):
     assert "may belong to other spectra" in state.warnings[0]
 
 
+def test_a_loss_that_is_somewhat_off_still_shows_which_form_is_which(tmp_path):
+    path = write_log(tmp_path, mean_error_metric=1.3 * app_loss(ROW, MIXTURE, *FORMS))
+    turned = (INPUTS[0], *INPUTS[:0:-1])
+    assert restore(read_shiny_log(path), turned, {}).inputs == INPUTS
+
+
 def test_after_the_spectra(tmp_path):
     panel = nw.TemplatePanel(MIXTURE, FORMS[::-1])
     panel.load(logged(tmp_path, fit_type=PROPORTION, comment="<b>ok", approve_fit="approved"))
