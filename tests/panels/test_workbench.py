@@ -1,9 +1,13 @@
+import inspect
+import re
 import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
 
+import ipywidgets
 import pytest
+from ipywidgets.widgets.widget import _instances
 
 import nmrwidgets as nw
 from nmrwidgets.analyses.method import NAMES, method_named
@@ -99,3 +103,18 @@ def test_every_method_can_be_fixed(method):
     assert "nmrw-figures" in page._answer.value
     assert "<table>" in page._details.value
     assert f"v1-{method}.nmrw" in page._chosen().to_html()
+
+
+def test_no_widget_hides_a_private_method_of_ipywidgets():
+    bench = nw.Workbench()
+    for method in NAMES:
+        assert repr(bench.show(method))
+    theirs = {
+        name
+        for name in dir(ipywidgets.VBox)
+        if re.match("_[a-z]", name)
+        and inspect.isfunction(inspect.getattr_static(ipywidgets.VBox, name))
+    }
+    for widget in _instances.values():
+        ours = [kind for kind in type(widget).__mro__ if kind.__module__.startswith("nmrwidgets")]
+        assert not theirs & {name for kind in ours for name in vars(kind)}

@@ -60,7 +60,7 @@ class SpeciesPanel(Panel):
         self._forms.append(self._controls.form)
         self._views.stack.observe(self._from_plot, "ranges")
         self._tables = {name: ResultTable() for name in ("Why", "Peaks", "Other methods")}
-        self._tables["Other methods"].layout.observe(self._compare, "display")
+        self._tables["Other methods"].layout.observe(self._show_comparison, "display")
         self._shown: SpeciesCount | None = None
         self._downloads = [
             DownloadButton(
@@ -166,7 +166,7 @@ class SpeciesPanel(Panel):
         separated = isinstance(result, separation.SpeciesSeparation)
         for download in self._downloads:
             download.disabled = not separated
-        self._compare()
+        self._show_comparison()
         self._tables["Why"].value = result and _frame(reasons(result))
         self._tables["Peaks"].value = result and _frame(separation.peak_table(result))
         answer = self._frame.answer
@@ -184,7 +184,7 @@ class SpeciesPanel(Panel):
         header, rows = separation.species_table(result)
         self._frame.table.value = _frame((header, rows) if separated else reasons(result))
 
-    def _compare(self, _: Any = None) -> None:
+    def _show_comparison(self, _: Any = None) -> None:
         """Run the other methods only while their table is in view: DRAUG takes 100 trials."""
         table = self._tables["Other methods"]
         wanted = self._shown if table.layout.display != "none" else None
