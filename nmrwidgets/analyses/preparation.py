@@ -14,6 +14,7 @@ from nmrwidgets.processing.pipeline import process, spectrum_from_fid
 from nmrwidgets.processing.restart import baseline_since_fid
 
 _NO_FID = "its FID is missing or damaged, so the stored spectrum was taken"
+_BARE = "it is a FID with no stored processing, so it got defaults and an automatic phase"
 _ON_TOP = "without a FID that gives its spectrum, the window came on top of the stored one"
 _AFRESH = "its FID was transformed afresh, but there the window came on top of the stored one"
 
@@ -24,11 +25,13 @@ class Preparation:
 
     Attributes:
         from_fid: Whether it began as a transform of its FID, and not as a stored spectrum.
+        prepared: Whether its file held a spectrum, or the processing for its FID.
         recipes: The options of each call of ``process``, the earliest first.
         afresh: For each, whether it went back to the FID.
     """
 
     from_fid: bool = False
+    prepared: bool = False
     recipes: tuple[dict[str, Any], ...] = ()
     afresh: tuple[bool, ...] = ()
 
@@ -38,10 +41,10 @@ class Preparation:
         if not isinstance(data, Spectrum):
             return cls()
         if data.parent is None:
-            return cls(from_fid=_is_transformed_fid(data))
+            return cls(_is_transformed_fid(data), not _is_bare(data))
         before, recipe = cls.of(data.parent), dict(data.recipe)
         afresh = (*before.afresh, _goes_back(data.parent, recipe))
-        return cls(before.from_fid, (*before.recipes, recipe), afresh)
+        return replace(before, recipes=(*before.recipes, recipe), afresh=afresh)
 
     def __str__(self) -> str:
         options = (f"{key} {item}" for recipe in self.recipes for key, item in recipe.items())
@@ -56,6 +59,8 @@ class Preparation:
             causes.append(_NO_FID)
         elif self.from_fid and sample.parent is None and not _is_transformed_fid(sample):
             sample = _transformed(sample)
+        if self.prepared and _is_bare(sample):
+            causes.append(_BARE)
         for recipe, afresh in zip(self.recipes, self.afresh, strict=True):
             if _goes_back(sample, recipe) != afresh:
                 causes.append(_ON_TOP if afresh else _AFRESH)
@@ -81,6 +86,11 @@ def _is_transformed_fid(spectrum: Spectrum) -> bool:
         return False
     # A spectrum that the instrument stored is rounded more coarsely than this.
     return bool(np.abs(again - spectrum.y).max() <= 1e-11 * np.abs(again).max())
+
+
+def _is_bare(spectrum: Spectrum) -> bool:
+    automatic = any(step.values.get("method") == "automatic" for step in spectrum.processing)
+    return automatic and spectrum.parent is None and spectrum.fid is not None
 
 
 def _goes_back(spectrum: Spectrum, recipe: dict[str, Any]) -> bool:

@@ -86,6 +86,11 @@ class Routine:
         if isinstance(sample, SpectrumSeries) != self.method.takes_series:
             wanted = "a series of spectra" if self.method.takes_series else "a single spectrum"
             raise InputError(f"{sample.name}: this method needs {wanted}.")
+        nuclei = {data.nucleus for data, _ in self.row.inputs} - {None}
+        if sample.nucleus and nuclei and sample.nucleus not in nuclei:
+            theirs = " and ".join(sorted(map(str, nuclei)))
+            problem = f"it was measured on {sample.nucleus}, and the settings are for {theirs}"
+            raise InputError(f"{sample.name}: {problem}.")
         sample = self.preparation.apply(sample)
         if any(data is sample for data, _ in self.row.inputs):
             sample = replace(sample)  # data have one role each

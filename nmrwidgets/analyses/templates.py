@@ -11,6 +11,7 @@ from nmrwidgets.core.spectrum import Spectrum
 from nmrwidgets.examples.marking import labelled
 from nmrwidgets.fitting.progress import Progress
 from nmrwidgets.methods.templates import result as results
+from nmrwidgets.methods.templates.doubts import NOTHING_SEEN
 from nmrwidgets.methods.templates.fit import fit_templates
 from nmrwidgets.methods.templates.result import TemplateFit
 from nmrwidgets.methods.templates.roles import MIXTURE, TEMPLATE
@@ -125,6 +126,9 @@ class _Templates(Method):
     def with_sample(self, row: Row, sample: Data) -> Row:
         templates = (item for item in row.inputs if item[1] == TEMPLATE)
         return replace(row, inputs=((sample, MIXTURE), *templates))
+
+    def refusal(self, row: Row, result: TemplateFit) -> str:
+        return " ".join(text for text in result.warnings if text.startswith(NOTHING_SEEN))
 
 
 METHOD = _Templates()

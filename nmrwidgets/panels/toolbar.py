@@ -29,7 +29,7 @@ class Toolbar:
     """
 
     def __init__(self, panel: Panel, turn: Callable[[bool], None]) -> None:
-        self._panel, self._in_batch = panel, False
+        self._panel, self._in_batch, self._has_result = panel, False, False
         self.heading = assets.row(ipywidgets.HTML(f"<h1>{escape(panel._method.title)}</h1>"))
         self._undo = assets.button("Undo", panel.undo)
         self._redo = assets.button("Redo", panel.redo)
@@ -67,11 +67,13 @@ class Toolbar:
     def show(self, history: History, *, has_result: bool) -> None:
         """Turn off what cannot be used."""
         self._undo.disabled, self._redo.disabled = len(history.trail) < 2, not history.undone
-        self._report.disabled = self._script.disabled = not has_result
+        self._has_result = has_result
+        self.show_batch(self._in_batch)
 
     def show_batch(self, shown: bool) -> None:
-        """Make the batch's button the way back, or the way there."""
+        """Make the batch's button the way back, or the way there. A batch has its own downloads."""
         self._in_batch, self._batch.description = shown, "Back" if shown else "Batch"
+        self._report.disabled = self._script.disabled = shown or not self._has_result
 
     def _write_script(self) -> dict[str, str]:
         analysis = self._panel.analysis

@@ -50,3 +50,9 @@ def test_a_sample_without_the_fid_that_is_needed_is_doubtful(model):
     analysis = measured(model, replace(sample, fid=None))
     assert unlike(analysis)
     assert analysis.replay().agrees
+
+
+def test_a_bare_fid_among_processed_spectra_is_doubtful():
+    bare = spectrum_from_fid(replace(transformed(0.3).fid, stored={}))
+    assert unlike(measured(as_stored(transformed(0.5)), bare))
+    assert not unlike(measured(bare, bare))

@@ -156,7 +156,7 @@ def test_an_operator_drops_a_sample_and_gets_the_report(page, tmp_path):
         upload(page, tmp_path / "<i>lot 7.jdx")
         expect(answer(page)).to_contain_text(EXAMPLE)
         expect(page.get_by_role("heading", name="<i>lot 7")).to_be_visible()
-        expect(page.locator("input:visible")).to_have_count(0)
+        expect(page.locator("input:visible")).to_have_count(1)  # for the sample's name
         check_controls(page)
         report = download(page, "Report")[1].decode()
         assert EXAMPLE in report

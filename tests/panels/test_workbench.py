@@ -1,4 +1,5 @@
 import inspect
+import io
 import re
 import subprocess
 import sys
@@ -6,6 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import ipywidgets
+import numpy as np
+import pandas as pd
 import pytest
 from ipywidgets.widgets.widget import _instances
 
@@ -86,10 +89,38 @@ def test_an_operator_never_sees_the_last_answer_beside_the_next_file(tmp_path):
         assert " ± " not in shown
         assert not page._details.value
         assert all(button.disabled for button in page._downloads)
-    assert list(dict(page._list.options)) == ["3. far (failed)", "2. good", "1. good"]
+    assert list(dict(page._list.options)) == [
+        "All samples",
+        "3. far (failed)",
+        "2. good",
+        "1. good",
+    ]
     page._list.value = 0
     assert f"{100 * share:.2f}" in page._answer.value
     assert page._chosen().replay().agrees
+
+
+def test_no_sample_of_several_hides_behind_a_good_one():
+    templates = [replace(item, nucleus="13C") for item in TEMPLATES]
+    page = nw.Workbench(analysis=nw.TemplatePanel(None, templates).analysis).children[0]
+    noise = np.random.default_rng(0).normal(size=len(MIXTURE))
+    foreign = MIXTURE.y + MIXTURE.y.real.max() * np.exp(-((MIXTURE.x - 10) ** 2))
+    page._label.value = "=lot 7"
+    page._picker._absorb(
+        [
+            replace(MIXTURE, name="a", y=foreign),
+            replace(MIXTURE, name="b", y=noise),
+            replace(MIXTURE, name="c", nucleus="2H"),
+            replace(MIXTURE, name="d"),
+        ]
+    )
+    page._status.wait()
+    assert "1 doubtful, 2 failed, 1 ok" in page._answer.value
+    assert "measured on 2H, and the settings are for 13C" in page._details.value
+    table = pd.read_csv(io.BytesIO(page._table._content()))
+    assert table["sample"].tolist() == [f"'=lot 7: {name}" for name in "aabcdd"]
+    assert table["value"].isna().tolist() == (table["status"] == "failed").tolist()
+    assert page._label.value == ""
 
 
 @pytest.mark.parametrize("method", NAMES[1:])

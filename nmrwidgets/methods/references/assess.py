@@ -63,7 +63,7 @@ def assess(
         *about_spectra(inputs),
         *about_coverage(inputs, alignment),
         *(_about_baselines(inputs, amounts, moles) if by_area else ()),
-        *_about_shares(inputs, moles, coverage, matched),
+        *_about_shares(inputs, moles, coverage, solution),
     )
     return Outcome(
         names=inputs.names,
@@ -111,13 +111,19 @@ def _about_baselines(inputs: Inputs, amounts: Array, moles: list[Share]) -> Iter
 
 
 def _about_shares(
-    inputs: Inputs, moles: list[Share], coverage: float, matched: bool
+    inputs: Inputs, moles: list[Share], coverage: float, solution: Solution
 ) -> Iterator[str]:
     pairs = zip(inputs.names, moles, strict=True)
     if unseen := [name for name, share in pairs if share.value <= coverage * share.error]:
-        yield f"Not detected, so only an upper limit can be given: {', '.join(unseen)}."
+        if any(region.size > misfit.GROSS for region in solution.regions):
+            yield (
+                f"Not found: {', '.join(unseen)}. With so large a residual, that does not show "
+                "absence, and the upper limit does not hold."
+            )
+        else:
+            yield f"Not detected, so only an upper limit can be given: {', '.join(unseen)}."
     worst = max(range(len(moles)), key=lambda place: moles[place].repeat_error)
-    if matched and coverage * moles[worst].repeat_error > _UNSTEADY:
+    if solution.matching is not None and coverage * moles[worst].repeat_error > _UNSTEADY:
         yield (
             f"The fraction of {inputs.names[worst]} is uncertain by "
             f"{100 * coverage * moles[worst].repeat_error:.1f} points, because peaks overlap and "

@@ -12,7 +12,7 @@ from nmrwidgets.methods.references.outcome import EXTRA, MOVED, SHAPE, Region
 
 MOST_REGIONS = 8
 _UNSEEN = 0.001  # of the tallest peak; rounding and interpolation can leave this much
-_GROSS = 0.1
+GROSS = 0.1
 _WIDTH_ALARMS = 0.01
 _CAUSES = {
     EXTRA: "a component may be missing from the references",
@@ -90,6 +90,6 @@ def describe(found: Sequence[Region], unit: str, *, matched: bool) -> Iterator[s
         f"The residual is not only noise (up to {float(f'{size:.2g}'):g} % of the tallest peak): "
         f"{'; '.join(parts)}. The fractions can be wrong by more than their errors."
     )
-    if not matched and (size > 100 * _GROSS or any(region.kind != EXTRA for region in found)):
+    if not matched and (size > 100 * GROSS or any(region.kind != EXTRA for region in found)):
         text += ' If peaks move between samples, as in solution, use shift_tolerance="auto".'
     yield text

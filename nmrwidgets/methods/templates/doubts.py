@@ -9,6 +9,7 @@ from nmrwidgets.fitting.uncertainty import Errors, Noise
 from nmrwidgets.methods.templates.attempt import Attempt
 from nmrwidgets.methods.templates.outcome import AT_BOUND, HELD, UNDETERMINED, Estimate
 
+NOTHING_SEEN = "The templates explain hardly anything"
 _SEEN = 6.0  # standard errors; searching phases and shifts finds up to about 5 in noise alone
 # Sizes of a residual feature, against the mixture's tallest peak.
 _UNSEEN = 0.001  # interpolation alone leaves this much
@@ -111,6 +112,6 @@ def about_signal(attempt: Attempt) -> Iterator[str]:
         return  # however the noise is correlated
     if seen < _SEEN * Noise.estimate(rest).along(shape):
         yield (
-            f"The templates explain hardly anything in {model.inputs.mixture_name}, so the "
+            f"{NOTHING_SEEN} in {model.inputs.mixture_name}, so the "
             "fractions mean nothing. Check the spectrum, its role, its phase and the range."
         )
