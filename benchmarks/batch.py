@@ -48,7 +48,8 @@ def command(top: Path, folder: Path, cores: int) -> tuple[float, float, float]:
         with suppress(psutil.Error):
             workers = [child.memory_info().rss for child in process.children()]
             peaks = np.maximum(peaks, [process.memory_info().rss, max(workers, default=0)])
-        time.sleep(0.1)
+        with suppress(psutil.TimeoutExpired):
+            process.wait(1)  # looking more often would take time from the second core
     assert process.returncode == 0
     return time.perf_counter() - start, peaks[0] / 1e6, peaks[1] / 1e6
 

@@ -7,6 +7,7 @@ import signal
 import tempfile
 import threading
 import time
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from concurrent import futures
 from numbers import Integral
@@ -71,10 +72,10 @@ class LocalPool:
     """
 
     def __init__(self, job: Job, jobs: int | None = None) -> None:
-        self.width: int = jobs or joblib.cpu_count()
+        self._jobs: int = jobs or joblib.cpu_count()
+        self.width = 2 * self._jobs  # so that a worker never waits for its next task
         self.software: Sequence[Mapping[str, str]] = [fingerprint()]
-        self._started: list[Any] = []  # all, as Ctrl+C can come while one is neither idle nor busy
-        self._idle: list[Any] = []
+        self._started: list[Any] = []
         self._busy: dict[futures.Future[Outcome], Any] = {}
         self._scratch = tempfile.TemporaryDirectory(
             prefix="nmrwidgets-", ignore_cleanup_errors=True
@@ -84,14 +85,15 @@ class LocalPool:
         self._start = (os.getpid(), self._scratch.name, job.origin, job.keep)
 
     def submit(self, task: Task) -> Any:
-        if not self._idle:
+        loads = Counter(self._busy.values())
+        if len(self._started) < self._jobs and all(loads[each] for each in self._started):
             options = {"initializer": _settle_in, "initargs": self._start, "env": _ONE_THREAD}
             self._started.append(loky.ProcessPoolExecutor(1, **options))
-            self._idle.append(self._started[-1])
-        executor = self._idle.pop()
+        executor = min(self._started, key=loads.__getitem__)
         try:
             future = executor.submit(_work, task)
-        except loky.BrokenProcessPool:  # it died while it waited, which is no fault of this task
+        except loky.BrokenProcessPool:  # it died before, which is no fault of this task
+            self._bury(executor)
             return self.submit(task)
         self._busy[future] = executor
         return future
@@ -99,13 +101,18 @@ class LocalPool:
     def finished(self, handles: Collection[Any]) -> dict[Any, Outcome | None]:
         ended: dict[Any, Outcome | None] = {}
         for future in futures.wait(handles, POLL_SECONDS, futures.FIRST_COMPLETED).done:
+            executor = self._busy.pop(future)
             try:
                 ended[future] = future.result()
-                self._idle.append(self._busy.pop(future))
             except loky.BrokenProcessPool:
                 ended[future] = None
-                self._busy.pop(future).shutdown(kill_workers=True)
+                self._bury(executor)
         return ended
+
+    def _bury(self, executor: Any) -> None:
+        if executor in self._started:
+            self._started.remove(executor)
+            executor.shutdown(kill_workers=True)
 
     def close(self) -> None:
         for executor in self._started:
