@@ -224,6 +224,7 @@ class Panel(ipywidgets.VBox):
         return name
 
     def _draw(self, *, result: Any = None, error: str = "", adjusting: bool = False) -> None:
+        self._store.keep()  # first, so that what is shown is never two actions ahead of the disk
         row = self._row
         for form in () if adjusting or error else self._forms:
             form.drop_mistakes()

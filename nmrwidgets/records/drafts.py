@@ -87,10 +87,12 @@ class DraftWriter:
         """Write this history soon or, given None, delete the draft."""
         history = history and history.copy()
         with self._changed:
+            if history == self._wanted:
+                return
             if not _same_drag(self._wanted, history):
                 self.wait()
             idle, self._wanted = self._wanted is self._written, history
-            if idle and history is not self._written:
+            if idle:
                 # Not a daemon, so that a kernel which is told to stop finishes the write.
                 threading.Thread(target=self._work, daemon=False).start()
 
