@@ -72,8 +72,7 @@ class Frame:
         tabs = self.tabs = ModeToggle(list(pages))
 
         def turn(_: Any = None) -> None:
-            for name, page in pages.items():
-                assets.set_visible(page, name == tabs.value)
+            assets.show_only(pages[tabs.value], pages.values())
 
         tabs.observe(turn, "value")
         turn()
@@ -137,6 +136,5 @@ class Frame:
         if self._batch is not None:
             if to_batch:
                 self._batch.refresh()
-            assets.set_visible(self._batch, to_batch)
-            assets.set_visible(self._body, not to_batch)
+            assets.show_only(self._batch if to_batch else self._body, (self._batch, self._body))
             self.toolbar.show_batch(to_batch)

@@ -1,5 +1,6 @@
 """The scripts and the style sheet of the components. Nothing is fetched from the internet."""
 
+from collections.abc import Iterable
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -58,6 +59,12 @@ def button(label: str, action: Any, tooltip: str = "", **traits: Any) -> Any:
 def set_visible(widget: Any, visible: object) -> None:
     """Show or hide a widget."""
     widget.layout.display = None if visible else "none"
+
+
+def show_only(chosen: Any, among: Iterable[Any]) -> None:
+    """Show one widget of several, or none. The others go first, so that two never stand at once."""
+    for widget in sorted(among, key=lambda each: each is chosen):
+        set_visible(widget, widget is chosen)
 
 
 def close_tree(widget: Any) -> None:

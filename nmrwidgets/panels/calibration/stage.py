@@ -122,8 +122,7 @@ class Stage:
         result, analyte = self._result, self.analyte.value
         view = self.view.value if result else _BANDS
         assets.set_visible(self._bar, result)
-        for name, box in self._views.items():
-            assets.set_visible(box, name == view)
+        assets.show_only(self._views.get(view), self._views.values())
         if result is None:
             return
         if self._surveyed is not result._standards:

@@ -89,7 +89,6 @@ class Stage:
             self.plot.show(*mixture, *spectra_in(scene.row.inputs, REFERENCE))
         assets.set_visible(self._stacked, page is self.plot and scene.fits)
         assets.set_visible(self._basis, page is self._chart)
+        assets.show_only(page, self.box.children[len(self._fixed) :])
         if page not in self.box.children:
             self.box.children = [*self.box.children, page]
-        for child in self.box.children[len(self._fixed) :]:
-            assets.set_visible(child, child is page)

@@ -85,8 +85,7 @@ class Workbench(ipywidgets.VBox):
             raise InputError(f"There is no method {method!r} here. This workbench has {offered}.")
 
     def _turn(self, view: Any) -> None:
-        for child in self.children:
-            assets.set_visible(child, child is view)
+        assets.show_only(view, self.children)
         if view not in self.children:
             self.children = [*self.children, view.add_class("nmrw-page") if is_served() else view]
 
