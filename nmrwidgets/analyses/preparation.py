@@ -57,8 +57,9 @@ class Preparation:
         causes = []
         if self.from_fid and sample.fid is None:
             causes.append(_NO_FID)
-        elif self.from_fid and sample.parent is None and not _is_transformed_fid(sample):
-            sample = _transformed(sample)
+        elif self.from_fid and sample.parent is None:
+            again = _transformed(sample)
+            sample = sample if _alike(again, sample) else again
         if self.prepared and _is_bare(sample):
             causes.append(_BARE)
         for recipe, afresh in zip(self.recipes, self.afresh, strict=True):
@@ -79,13 +80,16 @@ def _transformed(spectrum: Spectrum) -> Spectrum:
 
 def _is_transformed_fid(spectrum: Spectrum) -> bool:
     try:
-        again = None if spectrum.fid is None else _transformed(spectrum).y
+        return spectrum.fid is not None and _alike(_transformed(spectrum), spectrum)
     except InputError:
         return False
-    if again is None or again.shape != spectrum.y.shape:
+
+
+def _alike(again: Spectrum, spectrum: Spectrum) -> bool:
+    if len(again) != len(spectrum):
         return False
     # A spectrum that the instrument stored is rounded more coarsely than this.
-    return bool(np.abs(again - spectrum.y).max() <= 1e-11 * np.abs(again).max())
+    return bool(np.abs(again.y - spectrum.y).max() <= 1e-11 * np.abs(again.y).max())
 
 
 def _is_bare(spectrum: Spectrum) -> bool:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 
 from nmrwidgets.core.spectrum import describe
+from nmrwidgets.core.text import listed
 from nmrwidgets.core.version import __version__
 from nmrwidgets.examples.marking import is_simulated
 from nmrwidgets.records.charts import data_address
@@ -52,7 +53,7 @@ def report(analysis: Analysis) -> str:
     samples = [data.name for data, role in row.inputs if role == method.sample_role and data.name]
     return _template().render(
         title=method.title,
-        subject=", ".join(samples[:3]) + f" and {len(samples) - 3} more" * (len(samples) > 3),
+        subject=listed(samples),
         number=analysis.row,
         row=row,
         rows=rows,

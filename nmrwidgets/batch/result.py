@@ -17,13 +17,14 @@ from nmrwidgets.batch.workbook import workbook_bytes
 from nmrwidgets.core.atomic import write_atomically
 from nmrwidgets.core.display import html_table, text_table
 from nmrwidgets.core.errors import InputError
+from nmrwidgets.core.text import listed, printable
 from nmrwidgets.core.version import __version__
 from nmrwidgets.records.history import now
 from nmrwidgets.records.tables import csv_bytes
 
 TABLES, PLOTS = (".csv", ".xlsx"), (".png", ".svg", ".pdf")
 _NUMBERS = ("value", "standard_error", "lower_95", "upper_95")
-_MOST_SHOWN, _MOST_COLUMNS, _MOST_NAMED = 30, 6, 3
+_MOST_SHOWN, _MOST_COLUMNS = 30, 6
 
 
 class BatchResult:
@@ -200,16 +201,6 @@ def suffix_of(path: str | os.PathLike[str], known: Sequence[str]) -> str:
     if (suffix := Path(path).suffix.lower()) not in known:
         raise InputError(f"{Path(path).name}: end the name in {' or '.join(known)}.")
     return suffix
-
-
-def printable(text: str) -> str:
-    """Keep a name from breaking a line or steering a terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
-
-
-def listed(names: Sequence[str], most: int = _MOST_NAMED) -> str:
-    """Name the first few."""
-    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def _naming(text: str, names: Sequence[str]) -> list[str]:

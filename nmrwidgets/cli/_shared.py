@@ -1,10 +1,11 @@
 """What the methods' commands have in common."""
 
 import argparse
+import math
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from nmrwidgets.core.errors import ChoiceError, InputError
 
@@ -77,3 +78,10 @@ def by_name(items: Sequence[str]) -> dict[str, str]:
             raise InputError(f"{name} is given twice.")
         values[name] = value
     return values
+
+
+def for_json(value: Any) -> Any:
+    """Return a cell as JSON can hold it, which has no NaN, infinity or complex number."""
+    if isinstance(value, complex):
+        return [value.real, value.imag]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

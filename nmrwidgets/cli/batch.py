@@ -2,13 +2,13 @@
 
 import argparse
 import json
-import math
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from nmrwidgets.cli import _shared
 from nmrwidgets.core.errors import InputError
+from nmrwidgets.core.text import printable
 
 if TYPE_CHECKING:
     from nmrwidgets.batch.result import BatchResult
@@ -80,7 +80,6 @@ def _measure(arguments: argparse.Namespace) -> "BatchResult":
 
 
 def _tell(result: "BatchResult", arguments: argparse.Namespace) -> None:
-    from nmrwidgets.batch.result import printable
     from nmrwidgets.batch.sample import DOUBTFUL, FAILED, OK
 
     problems = [
@@ -104,7 +103,10 @@ def _tell(result: "BatchResult", arguments: argparse.Namespace) -> None:
             "notes": result.notes,
             "warnings": result.warnings,
             "skipped": result.skipped,
-            "rows": [{key: _finite(item) for key, item in row.items()} for row in result._lines()],
+            "rows": [
+                {key: _shared.for_json(item) for key, item in row.items()}
+                for row in result._lines()
+            ],
         }
         print(json.dumps(document, indent=1, allow_nan=False))
         return
@@ -113,7 +115,3 @@ def _tell(result: "BatchResult", arguments: argparse.Namespace) -> None:
         print(f"{resumed:,} of {len(statuses):,} samples were finished by an earlier run.")
     for path in filter(None, written.values()):
         print(f"Written: {path}")
-
-
-def _finite(value: Any) -> Any:
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -2,11 +2,11 @@
 
 import argparse
 import json
-import math
 import sys
 from pathlib import Path
 from typing import Any
 
+from nmrwidgets.cli import _shared
 from nmrwidgets.core.errors import InputError
 
 
@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
             continue
         status = max(status, int(not outcome.agrees))
         lines = outcome.to_frame().to_dict("records")
-        found = [{key: _for_json(value) for key, value in line.items()} for line in lines]
+        found = [{key: _shared.for_json(value) for key, value in line.items()} for line in lines]
         items.append(
             item
             | {"agrees": outcome.agrees, "rows": outcome.rows, "differences": found, "error": None}
@@ -44,9 +44,3 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print(json.dumps(items, indent=1, allow_nan=False))
     return status
-
-
-def _for_json(value: Any) -> Any:
-    if isinstance(value, complex):
-        return [value.real, value.imag]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,6 +1,7 @@
-"""Keep users' text as text in spreadsheets and file names, and sort it as they would."""
+"""Keep users' text as text in spreadsheets, file names and lines, and sort it as they would."""
 
 import re
+from collections.abc import Sequence
 
 
 def spreadsheet_text(text: str) -> str:
@@ -14,6 +15,16 @@ def file_stem(text: str, default: str = "spectrum") -> str:
     if re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", stem, re.IGNORECASE):
         return f"_{stem}"  # Windows reserves these names
     return stem or default
+
+
+def printable(text: str) -> str:
+    """Keep a name from breaking a line or steering a terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def listed(names: Sequence[str], most: int = 3) -> str:
+    """Name the first few."""
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def natural_order(name: str) -> list[tuple[int, str]]:

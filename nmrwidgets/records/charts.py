@@ -11,6 +11,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nmrwidgets.core.text import printable
+
 INK, GREY, FIT = "#1a1a1a", "#8a8a8a", "#D55E00"
 COLOURS = ("#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8c6d31", "#6a3d9a")
 _MARKERS = "osD^vPX"
@@ -159,6 +161,6 @@ def _add(axes: Any, mark: Mark, colour: str, marker: str) -> Any:
 
 def _label(text: str, longest: int = _LONGEST_NAME) -> str:
     """Shorten a name in its middle, and drop what XML cannot hold."""
-    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    text = printable(text)
     half = longest // 2
     return text if len(text) <= longest else f"{text[: half - 1]}…{text[-half:]}"

@@ -16,6 +16,7 @@ import platformdirs
 
 from nmrwidgets.core.atomic import write_atomically
 from nmrwidgets.core.errors import InputError
+from nmrwidgets.core.text import listed, printable
 from nmrwidgets.records import analysis_file
 from nmrwidgets.records.history import History
 
@@ -143,9 +144,8 @@ def _same_drag(before: History | None, after: History | None) -> bool:
 
 def _label(history: History) -> str:
     names = [data.name for data, _ in history.rows[-1].inputs if data.name]
-    listed = ", ".join(names[:4]) + f" and {len(names) - 4} more" * (len(names) > 4)
-    text = f"{listed[:90] or 'no spectra'}; last action: {history.rows[-1].action[:60]}"
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+    spectra = listed(names, 4)[:90] or "no spectra"
+    return printable(f"{spectra}; last action: {history.rows[-1].action[:60]}")
 
 
 def _cause_of(error: BaseException) -> str:

@@ -14,6 +14,7 @@ from ipywidgets.widgets.widget import _instances
 
 import nmrwidgets as nw
 from nmrwidgets.analyses.method import NAMES, method_named
+from nmrwidgets.cli._serving.options import METHODS
 from nmrwidgets.panels.workbench.catalogue import CATALOGUE
 from tests.simulate import blend
 
@@ -21,7 +22,8 @@ SAMPLES = Path(__file__).parents[1] / "records" / "samples"
 MIXTURE, TEMPLATES = blend([0.7, 0.3], noise=1e-3)
 
 
-def test_every_method_has_its_card():
+def test_every_method_has_its_card_and_can_be_served_alone():
+    assert METHODS == NAMES
     assert {name: entry.title for name, entry in CATALOGUE.items()} == {
         name: method_named(name).title for name in NAMES
     }

@@ -14,10 +14,10 @@ from nmrwidgets.analyses.report import _settings
 from nmrwidgets.analyses.routine import Routine, routine_of
 from nmrwidgets.batch.journal import Journal
 from nmrwidgets.batch.listing import Listing, list_samples
-from nmrwidgets.batch.result import BatchResult, listed
+from nmrwidgets.batch.result import BatchResult
 from nmrwidgets.batch.run import measure_again, measure_all
 from nmrwidgets.batch.sample import plain
-from nmrwidgets.core.text import file_stem
+from nmrwidgets.core.text import file_stem, listed
 from nmrwidgets.fitting.progress import Progress
 from nmrwidgets.panels.batch.stage import Stage
 from nmrwidgets.widgets import assets

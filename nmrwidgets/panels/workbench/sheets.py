@@ -9,6 +9,7 @@ import pandas as pd
 from nmrwidgets.analyses.analysis import Analysis
 from nmrwidgets.analyses.routine import Routine
 from nmrwidgets.core.display import Statement, html_table
+from nmrwidgets.core.text import listed
 from nmrwidgets.records.charts import data_address
 from nmrwidgets.records.history import History, Row
 
@@ -73,10 +74,9 @@ def about(routine: Routine) -> str:
     """Say which settings these are, and what they assume."""
     role = routine.method.sample_role
     fixed = [f"{data.name} ({its})" for data, its in routine.row.inputs if its != role]
-    more = f" and {len(fixed) - 6} more" * (len(fixed) > 6)
     lines = [
         *([f"Settings: {routine.origin}."] if routine.origin else []),
-        *([f"Spectra: {', '.join(fixed[:6])}{more}."] if fixed else []),
+        *([f"Spectra: {listed(fixed, 6)}."] if fixed else []),
         *routine.notes,
     ]
     unapproved = "" if routine.approved else "<p class='nmrw-warning'>It is not approved.</p>"
